@@ -1,0 +1,72 @@
+"""Text and HTML forms of results. Users' text is escaped here, and numbers are rounded."""
+
+import math
+from collections.abc import Iterable, Sequence
+from html import escape
+
+Rows = Sequence[tuple[str, str]]
+
+_CELL = "text-align:left;padding:2px 16px 2px 0;border:none;vertical-align:top"
+
+
+def inert(text: object) -> str:
+    """`text` as HTML that neither the browser nor the maths typesetter will interpret."""
+    return escape(str(text)).replace("$", "<span>$</span>").replace("\\", "<span>\\</span>")
+
+
+def rounded(value: float, digits: int = 4) -> str:
+    """A number to a few significant digits; NaN reads "undefined"."""
+    return "undefined" if math.isnan(value) else f"{value + 0.0:.{digits}g}"
+
+
+def probability(value: float, digits: int = 4) -> str:
+    """A probability in scientific form.
+
+    >>> probability(0.00058761)
+    '5.876e-4'
+    """
+    if value == 0 or not math.isfinite(value):
+        return rounded(value)
+    mantissa, exponent = f"{value:.{digits - 1}e}".split("e")
+    return f"{mantissa}e{int(exponent)}" if int(exponent) else mantissa
+
+
+def text_card(title: str, rows: Rows, notes: Iterable[str] = ()) -> str:
+    """A title, aligned label-value rows and notes, as plain text."""
+    width = max((len(label) for label, _ in rows), default=0)
+    lines = [f"  {label:<{width}}  {value}" for label, value in rows]
+    return "\n".join([title, *lines, *(f"  ! {note}" for note in notes)])
+
+
+def html_card(title: str, rows: Rows, notes: Iterable[str] = (), extra: str = "") -> str:
+    """The same as HTML in the page's own colours. `extra` is trusted markup."""
+    body = "".join(
+        f'<tr style="background:none"><td style="{_CELL};opacity:.7">{inert(label)}</td>'
+        f'<td style="{_CELL}">{inert(value)}</td></tr>'
+        for label, value in rows
+    )
+    remarks = "".join(
+        f'<div style="border-left:3px solid #E69F00;padding-left:8px;margin-top:6px">'
+        f"{inert(note)}</div>"
+        for note in notes
+    )
+    return (
+        '<div style="border:1px solid #8885;border-radius:6px;padding:8px 14px;'
+        'width:fit-content;max-width:56em;box-sizing:border-box">'
+        f"<b>{inert(title)}</b>"
+        f'<table style="margin:4px 0 0;font-size:inherit;table-layout:auto">{body}</table>'
+        f"{extra}{remarks}</div>"
+    )
+
+
+class Card:
+    """Gives a result its text and HTML repr from one `_card` method."""
+
+    def _card(self) -> tuple[str, Rows, Sequence[str]]:
+        raise NotImplementedError
+
+    def __repr__(self) -> str:
+        return text_card(*self._card())
+
+    def _repr_html_(self) -> str:
+        return html_card(*self._card())

@@ -1,0 +1,30 @@
+"""Array types, and values that cannot change once made."""
+
+from typing import Any, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array = NDArray[Any]
+T = TypeVar("T")
+
+
+def read_only(array: Any) -> Array:
+    """A float copy that cannot be written to."""
+    copy = np.array(array, dtype=float)
+    copy.flags.writeable = False
+    return copy
+
+
+class Frozen:
+    """Each attribute is set once, so that what is derived from it cannot go stale."""
+
+    def __setattr__(self, name: str, value: object) -> None:
+        if name in self.__dict__ or hasattr(type(self), name):
+            raise AttributeError(f"{type(self).__name__}.{name} cannot change; make a new one.")
+        super().__setattr__(name, value)
+
+    def _replace(self: T, **changes: object) -> T:
+        twin = object.__new__(type(self))
+        twin.__dict__.update(self.__dict__, **changes)
+        return twin

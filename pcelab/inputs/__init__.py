@@ -1,0 +1,1 @@
+"""Distributions, correlation, and the map between physical and standard normal space."""

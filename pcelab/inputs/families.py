@@ -1,0 +1,367 @@
+"""The named families. Each takes the mean and standard deviation of the variable itself."""
+
+import math
+from collections.abc import Callable
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from scipy import special
+
+from pcelab.base.checks import number, positive
+from pcelab.base.errors import InputError
+from pcelab.base.values import Array
+from pcelab.inputs import tails
+from pcelab.inputs.distribution import Distribution, normal_density, normal_rule
+
+
+def _moments(family: str, mean: Any, std: Any, cov: Any) -> tuple[float, float]:
+    mean = number(mean, f"The mean of a {family}")
+    if (std is None) == (cov is None):
+        raise InputError(f"Give a {family} either std or cov (std / |mean|), and only one of them.")
+    if cov is not None:
+        if mean == 0:
+            raise InputError(f"A {family} with mean 0 has no cov; give its std instead.")
+        std = positive(cov, f"The cov of a {family}") * abs(mean)
+    if number(std, f"The std of a {family}") <= 0:
+        raise InputError(
+            f"The std of a {family} must be positive, not {std}. "
+            "For a constant, give a plain number."
+        )
+    return mean, float(std)
+
+
+def _bounds(family: str, lower: Any, upper: Any, infinite: bool = False) -> tuple[float, float]:
+    lower = number(lower, f"The lower bound of a {family}", infinite=infinite)
+    upper = number(upper, f"The upper bound of a {family}", infinite=infinite)
+    if lower >= upper:
+        raise InputError(f"A {family} needs lower < upper, not lower={lower:g}, upper={upper:g}.")
+    return lower, upper
+
+
+class _Unbounded(Distribution):
+    def __init__(self, mean: float, std: float | None = None, *, cov: float | None = None) -> None:
+        self.mean, self.std = _moments(type(self).__name__, mean, std, cov)
+        self.lower, self.upper = -math.inf, math.inf
+
+
+class _Positive(Distribution):
+    def __init__(self, mean: float, std: float | None = None, *, cov: float | None = None) -> None:
+        family = type(self).__name__
+        self.mean, self.std = _moments(family, mean, std, cov)
+        self.lower, self.upper = 0.0, math.inf
+        if self.mean <= 0:
+            raise InputError(
+                f"A {family} is always positive, so its mean cannot be {self.mean:g}. Give the "
+                "mean of the variable itself, and put any minus sign into the model."
+            )
+        if not 1e-8 <= self.std / self.mean <= 100:
+            raise InputError(
+                f"A {family} needs std / mean between 1e-8 and 100, not {self.std / self.mean:g}."
+            )
+
+
+class Normal(_Unbounded):
+    """The normal distribution.
+
+    >>> Normal(-1, cov=0.1)
+    Normal(mean=-1, std=0.1)
+    """
+
+    def _from_score(self, z: Array) -> Array:
+        return self.mean + self.std * z
+
+    def _to_score(self, x: Array) -> Array:
+        return (x - self.mean) / self.std
+
+    def _density(self, x: Array) -> Array:
+        return normal_density(self._to_score(x)) / self.std
+
+
+class Lognormal(_Positive):
+    """A variable whose logarithm is normal. `mean` and `std` are not those of the logarithm."""
+
+    @cached_property
+    def _log_moments(self) -> tuple[float, float]:
+        variance = math.log1p((self.std / self.mean) ** 2)
+        return math.log(self.mean) - variance / 2, math.sqrt(variance)
+
+    def _from_score(self, z: Array) -> Array:
+        mu, sigma = self._log_moments
+        return np.exp(mu + sigma * z)
+
+    def _to_score(self, x: Array) -> Array:
+        mu, sigma = self._log_moments
+        return np.asarray((np.log(x) - mu) / sigma)
+
+    def _density(self, x: Array) -> Array:
+        return np.asarray(normal_density(self._to_score(x)) / (x * self._log_moments[1]))
+
+
+class Gumbel(_Unbounded):
+    """The extreme value distribution of type I, for maxima."""
+
+    @property
+    def _scale(self) -> float:
+        return self.std * math.sqrt(6) / math.pi
+
+    def _reduced(self, x: Array) -> Array:
+        return (x - self.mean) / self._scale + np.euler_gamma
+
+    def _from_score(self, z: Array) -> Array:
+        return self.mean - self._scale * (np.euler_gamma + tails.log_hazard(-z))
+
+    def _to_score(self, x: Array) -> Array:
+        return -tails.score_of_log_hazard(-self._reduced(x))
+
+    def _density(self, x: Array) -> Array:
+        reduced = self._reduced(x)
+        return np.asarray(np.exp(-reduced - np.exp(-reduced)) / self._scale)
+
+
+class Weibull(_Positive):
+    """The two-parameter Weibull distribution, for minima."""
+
+    @cached_property
+    def _shape_scale(self) -> tuple[float, float]:
+        from scipy.optimize import brentq
+
+        def log_second_moment(s: float) -> float:
+            """log(1 + cov²) at shape 1/s; the series avoids cancellation."""
+            if s < 1e-3:
+                k = np.arange(2, 8)
+                return float(np.sum(special.zeta(k) * (2.0**k - 2) * (-s) ** k / k))
+            return math.lgamma(1 + 2 * s) - 2 * math.lgamma(1 + s)
+
+        wanted = math.log1p((self.std / self.mean) ** 2)
+        s = brentq(lambda s: log_second_moment(s) - wanted, 1e-9, 20, xtol=1e-24, maxiter=500)
+        return 1 / s, self.mean / math.gamma(1 + s)
+
+    def _from_score(self, z: Array) -> Array:
+        shape, scale = self._shape_scale
+        return np.asarray(scale * np.exp(tails.log_hazard(z) / shape))
+
+    def _to_score(self, x: Array) -> Array:
+        shape, scale = self._shape_scale
+        return tails.score_of_log_hazard(shape * np.log(x / scale))
+
+    def _density(self, x: Array) -> Array:
+        shape, scale = self._shape_scale
+        h = shape * np.log(x / scale)
+        return np.asarray(shape * np.exp(h - np.exp(h) - np.log(x)))
+
+
+class Gamma(_Positive):
+    """The gamma distribution."""
+
+    @property
+    def _shape(self) -> float:
+        return (self.mean / self.std) ** 2
+
+    def _log_quantile(self, z: Array) -> Array:
+        k = self._shape
+        x = tails.from_nearer_tail(
+            z, lambda p: special.gammaincinv(k, p), lambda p: special.gammainccinv(k, p)
+        )
+        return np.asarray(np.log(np.maximum(x / k, 1e-300)))
+
+    @cached_property
+    def _table(self) -> tails.Tabulated:
+        return tails.Tabulated(self._log_quantile)
+
+    def _from_score(self, z: Array) -> Array:
+        return np.asarray(self.mean * np.exp(self._table(z)))
+
+    def _to_score(self, x: Array) -> Array:
+        k, t = self._shape, self._shape * x / self.mean
+        return tails.score_of_tails(special.gammainc(k, t), special.gammaincc(k, t))
+
+    def _density(self, x: Array) -> Array:
+        k, t = self._shape, self._shape * x / self.mean
+        return np.asarray(np.exp(special.xlogy(k - 1, t) - t - math.lgamma(k)) * k / self.mean)
+
+
+class Exponential(Distribution):
+    """The exponential distribution. It starts at `mean - std`; `std` defaults to `mean`."""
+
+    def __init__(self, mean: float, std: float | None = None) -> None:
+        if std is None:
+            std = positive(mean, "Without a std, the mean of an Exponential")
+        self.mean, self.std = _moments("Exponential", mean, std, None)
+        self.lower, self.upper = self.mean - self.std, math.inf
+
+    def _from_score(self, z: Array) -> Array:
+        return np.asarray(self.lower - self.std * special.log_ndtr(-z))
+
+    def _to_score(self, x: Array) -> Array:
+        return np.asarray(-special.ndtri_exp((self.lower - x) / self.std))
+
+    def _density(self, x: Array) -> Array:
+        return np.exp((self.lower - x) / self.std) / self.std
+
+
+class Uniform(Distribution):
+    """The uniform distribution, from `lower=, upper=` or from `mean=, std=`."""
+
+    def __init__(
+        self,
+        *ambiguous: float,
+        lower: float | None = None,
+        upper: float | None = None,
+        mean: float | None = None,
+        std: float | None = None,
+    ) -> None:
+        given = [value is not None for value in (lower, upper, mean, std)]
+        if ambiguous or given not in ([True, True, False, False], [False, False, True, True]):
+            raise _KeywordsOnly(
+                "Write Uniform(lower=..., upper=...) or Uniform(mean=..., std=...)."
+            )
+        if mean is not None:
+            mean, std = _moments("Uniform", mean, std, None)
+            lower, upper = mean - math.sqrt(3) * std, mean + math.sqrt(3) * std
+        self.lower, self.upper = _bounds("Uniform", lower, upper)
+        self.mean = (self.lower + self.upper) / 2
+        self.std = (self.upper - self.lower) / math.sqrt(12)
+
+    def _parameters(self) -> dict[str, Any]:
+        return {"lower": self.lower, "upper": self.upper}
+
+    def _from_score(self, z: Array) -> Array:
+        gap: Array = (self.upper - self.lower) * special.ndtr(-np.abs(z))
+        return np.where(z <= 0, self.lower + gap, self.upper - gap)
+
+    def _to_score(self, x: Array) -> Array:
+        width = self.upper - self.lower
+        return tails.score_of_tails((x - self.lower) / width, (self.upper - x) / width)
+
+    def _density(self, x: Array) -> Array:
+        return np.full(np.shape(x), 1 / (self.upper - self.lower))
+
+
+class _KeywordsOnly(InputError, TypeError):
+    """Bad input, and also what Python raises for a wrong call."""
+
+
+class Beta(Distribution):
+    """The beta distribution on `[lower, upper]`."""
+
+    def __init__(self, mean: float, std: float, *, lower: float = 0, upper: float = 1) -> None:
+        self.mean, self.std = _moments("Beta", mean, std, None)
+        self.lower, self.upper = _bounds("Beta", lower, upper)
+        where = f"A Beta on [{self.lower:g}, {self.upper:g}]"
+        left, right = self.mean - self.lower, self.upper - self.mean
+        if min(left, right) <= 0:
+            raise InputError(f"{where} cannot have mean {self.mean:g}; change lower or upper.")
+        total = left * right / self.std**2 - 1
+        if total <= 0:
+            raise InputError(
+                f"{where} with mean {self.mean:g} needs a std below "
+                f"{math.sqrt(left * right):.4g}, not {self.std:g}."
+            )
+        self._shapes = (total * left / (left + right), total * right / (left + right))
+
+    def _parameters(self) -> dict[str, Any]:
+        return {"mean": self.mean, "std": self.std, "lower": self.lower, "upper": self.upper}
+
+    def _logit_quantile(self, z: Array) -> Array:
+        def log_fraction(a: float, b: float, z: Array) -> Array:
+            x = tails.from_nearer_tail(
+                z, lambda p: special.betaincinv(a, b, p), lambda p: special.betainccinv(a, b, p)
+            )
+            # Far out the inversion can give up; the leading term of the tail is exact there.
+            leading = (special.log_ndtr(z) + math.log(a) + special.betaln(a, b)) / a
+            return np.where(x > 1e-30, np.log(np.fmax(x, 1e-30)), np.minimum(leading, 0))
+
+        a, b = self._shapes
+        return np.asarray(log_fraction(a, b, z) - log_fraction(b, a, -z))
+
+    @cached_property
+    def _table(self) -> tails.Tabulated:
+        return tails.Tabulated(self._logit_quantile)
+
+    def _from_score(self, z: Array) -> Array:
+        logit = self._table(z)
+        gap: Array = (self.upper - self.lower) * special.expit(-np.abs(logit))
+        return np.where(logit <= 0, self.lower + gap, self.upper - gap)
+
+    def _to_score(self, x: Array) -> Array:
+        (a, b), width = self._shapes, self.upper - self.lower
+        below = special.betainc(a, b, (x - self.lower) / width)
+        return tails.score_of_tails(below, special.betainc(b, a, (self.upper - x) / width))
+
+    def _density(self, x: Array) -> Array:
+        (a, b), width = self._shapes, self.upper - self.lower
+        left, right = (x - self.lower) / width, (self.upper - x) / width
+        log = special.xlogy(a - 1, left) + special.xlogy(b - 1, right) - special.betaln(a, b)
+        return np.asarray(np.exp(log) / width)
+
+
+class TruncatedNormal(Distribution):
+    """A normal cut off at `lower` and `upper`. `mu` and `sigma` belong to the uncut normal."""
+
+    def __init__(
+        self, *, mu: float, sigma: float, lower: float = -math.inf, upper: float = math.inf
+    ) -> None:
+        self.mu = number(mu, "mu of a TruncatedNormal")
+        self.sigma = positive(sigma, "sigma of a TruncatedNormal")
+        self.lower, self.upper = _bounds("TruncatedNormal", lower, upper, infinite=True)
+        a, b = self._cuts = (self.lower - mu) / sigma, (self.upper - mu) / sigma
+        self._mass = float(_normal_mass(np.array(a), np.array(b)))
+        if self._mass < 1e-200:
+            raise InputError(
+                f"A normal with mu={mu:g} and sigma={sigma:g} has next to no probability in "
+                f"[{lower:g}, {upper:g}]. Check the bounds and their units."
+            )
+        z, weights = normal_rule()
+        x = self._from_score(z)
+        self.mean = float(weights @ x)
+        self.std = float(np.sqrt(weights @ (x - self.mean) ** 2))
+
+    def _parameters(self) -> dict[str, Any]:
+        return {"mu": self.mu, "sigma": self.sigma, "lower": self.lower, "upper": self.upper}
+
+    def _from_score(self, z: Array) -> Array:
+        a, b = self._cuts
+        below = special.ndtr(a) + self._mass * special.ndtr(z)
+        above = special.ndtr(-b) + self._mass * special.ndtr(-z)
+        x: Array = self.mu + self.sigma * tails.score_of_tails(below, above)
+        for side, bound, cut, density in self._ends():
+            gap = self._mass * special.ndtr(side * z) / density
+            near = gap * (1 + abs(cut)) < 1e-5
+            x[near] = bound + side * self.sigma * gap[near] * (1 + cut * gap[near] / 2)
+        return x
+
+    def _ends(self) -> list[tuple[int, float, float, float]]:
+        """Side, bound, cut and density of each bound. Next to one, Φ cancels: use its series."""
+        ends = (1, self.lower, self._cuts[0]), (-1, self.upper, -self._cuts[1])
+        return [(*end, float(normal_density(np.array(end[2])))) for end in ends if abs(end[2]) < 30]
+
+    def _to_score(self, x: Array) -> Array:
+        (a, b), t = self._cuts, (x - self.mu) / self.sigma
+        mass = {1: _normal_mass(np.array(a), t), -1: _normal_mass(t, np.array(b))}
+        for side, bound, cut, density in self._ends():
+            gap = side * (x - bound) / self.sigma
+            series = density * gap * (1 - cut * gap / 2)
+            mass[side] = np.where(gap * (1 + abs(cut)) < 1e-5, series, mass[side])
+        return tails.score_of_tails(mass[1] / self._mass, mass[-1] / self._mass)
+
+    def _density(self, x: Array) -> Array:
+        return normal_density((x - self.mu) / self.sigma) / (self.sigma * self._mass)
+
+
+def _normal_mass(a: Array, b: Array) -> Array:
+    """Φ(b) - Φ(a), from the side on which it does not cancel."""
+    side = np.where(a > 0, -1, 1)
+    return np.asarray(side * (special.ndtr(side * b) - special.ndtr(side * a)))
+
+
+# Families that a mean and a std define: the choices wherever a family can be swapped.
+FAMILIES: dict[str, Callable[[float, float], Distribution]] = {
+    "normal": Normal,
+    "lognormal": Lognormal,
+    "gumbel": Gumbel,
+    "weibull": Weibull,
+    "gamma": Gamma,
+    "exponential": Exponential,
+    "uniform": lambda mean, std: Uniform(mean=mean, std=std),
+}

@@ -1,0 +1,1 @@
+"""Formulas, running a model, and the reliability problem."""

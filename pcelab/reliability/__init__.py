@@ -1,0 +1,1 @@
+"""The failure probability of anything that has inputs and a margin."""

@@ -1,0 +1,113 @@
+"""An importance density with one normal bump on each failure region."""
+
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+from scipy import special
+
+from pcelab.base.values import Array
+
+_DEFENSIVE = 0.06
+
+
+@lru_cache(maxsize=4)
+def sobol_points(dimension: int, log2_count: int) -> Array:
+    """Evenly spread points in the unit cube, the same at every call."""
+    from scipy.stats import qmc
+
+    points = qmc.Sobol(dimension, rng=np.random.default_rng(0)).random_base2(log2_count)
+    return np.asarray(points + 2.0**-31)
+
+
+@dataclass(frozen=True)
+class Mixture:
+    """Normal bumps at `centres` with deviations `scales`, drawn from in proportion to `shares`."""
+
+    centres: Array
+    scales: Array
+    shares: Array
+
+    def sample(
+        self,
+        count: int,
+        rng: np.random.Generator,
+        wide: float = 1.0,
+        wide_share: float = _DEFENSIVE,
+    ) -> tuple[Array, Array]:
+        """Quasi-random points, and weights whose sum over a region estimates its probability.
+
+        One more bump, at the origin with deviation `wide`, keeps every weight bounded.
+        """
+        dimension = self.centres.shape[1]
+        floored = 0.9 * self.shares + 0.1 / max(len(self.shares), 1)
+        shares = np.r_[(1 - wide_share) * floored, wide_share if len(floored) else 1]
+        counts = np.maximum((count * shares).astype(int), 1)
+        drawn = Mixture(
+            np.vstack([self.centres, np.zeros(dimension)]), np.r_[self.scales, wide], counts
+        )
+        cube = sobol_points(dimension, max(13, (count - 1).bit_length()))
+        parts = []
+        for centre, scale, size in zip(drawn.centres, drawn.scales, counts):
+            shifted = cube[:size] + rng.random(dimension)
+            shifted -= shifted >= 1
+            parts.append(centre + scale * _turned(special.ndtri(shifted + 1e-300), centre))
+        u = np.vstack(parts)
+        logs = drawn._log_densities(u)
+        peak = logs.max(axis=0)
+        return u, np.exp(-(u**2).sum(axis=1) / 2 - peak) / np.exp(logs - peak).sum(axis=0)
+
+    def _log_densities(self, u: Array) -> Array:
+        """Of each bump (rows) at each point, times its share, but for a common constant."""
+        height = np.log(self.shares) - u.shape[1] * np.log(self.scales)
+        falloff = squared_distances(self.centres, u) / (2 * self.scales**2)[:, None]
+        return np.asarray(height[:, None] - falloff)
+
+    def refitted(self, u: Array, weights: Array) -> "Mixture":
+        """One expectation-maximisation step towards the weighted points."""
+        if not weights.sum() > 0:
+            return self
+        dimension = u.shape[1]
+        owned = special.softmax(self._log_densities(u), axis=0) * (weights / weights.sum())
+        kept = owned.sum(axis=1) > 2e-4
+        shares = owned[kept].sum(axis=1)
+        owned = owned[kept] / shares[:, None]
+        # Few effective points give noisy moments: move only part of the way to them.
+        trust = 1 / (1 + dimension * (owned**2).sum(axis=1))
+        centres = self.centres[kept] + trust[:, None] * (owned @ u - self.centres[kept])
+        # Along its own direction a failure region is always thin; only the rest sets the scale.
+        spread = (owned * squared_distances(centres, u)).sum(axis=1) / max(dimension - 0.9, 1)
+        scales = self.scales[kept] + trust * (np.sqrt(spread) - self.scales[kept])
+        return Mixture(centres, np.maximum(scales, 1), shares / shares.sum())._merged()
+
+    def _merged(self) -> "Mixture":
+        """Bumps that overlap, joined."""
+        centres, scales, shares = self.centres.copy(), self.scales.copy(), self.shares.copy()
+        while len(shares) > 1:
+            apart = squared_distances(centres, centres) / np.minimum.outer(scales, scales) ** 2
+            np.fill_diagonal(apart, np.inf)
+            i, j = np.unravel_index(apart.argmin(), apart.shape)
+            if apart[i, j] > 1:
+                break
+            part = shares[j] / (shares[i] + shares[j])
+            centres[i] += part * (centres[j] - centres[i])
+            scales[i] += part * (scales[j] - scales[i])
+            shares[i] += shares[j]
+            centres, scales, shares = (np.delete(a, j, axis=0) for a in (centres, scales, shares))
+        return Mixture(centres, scales, shares)
+
+
+def squared_distances(a: Array, b: Array) -> Array:
+    """Between each row of `a` and each row of `b`."""
+    squares = -2 * a @ b.T
+    squares += (a**2).sum(axis=1)[:, None]
+    squares += (b**2).sum(axis=1)
+    return np.asarray(np.maximum(squares, 0, out=squares))
+
+
+def _turned(points: Array, towards: Array) -> Array:
+    """Reflect so that the first, most even, quasi-random coordinate runs along `towards`."""
+    axis = towards.copy()
+    axis[0] += np.copysign(np.linalg.norm(towards), towards[0])
+    length = axis @ axis
+    return points - np.outer(points @ axis, 2 * axis / length) if length else points

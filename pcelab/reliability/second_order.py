@@ -1,0 +1,45 @@
+"""SORM: FORM corrected for the curvature of the limit state."""
+
+import numpy as np
+from scipy import special
+
+from pcelab.base.errors import ConvergenceError
+from pcelab.base.values import Array
+from pcelab.inputs.distribution import normal_density
+from pcelab.reliability.estimate import Estimate
+from pcelab.reliability.first_order import DesignPoint, describe, find_design_point
+from pcelab.reliability.target import StandardMargin, Target
+
+
+def sorm(target: Target, *, max_iterations: int = 200, step: float = 1e-5) -> Estimate:
+    """The second-order reliability method: pf = Φ(-β) Π (1 + ψκ)^(-1/2), with ψ = φ(β) / Φ(-β).
+
+    κ are the main curvatures at the design point. Like FORM, it sees one failure region only.
+    """
+    g = StandardMargin(target)
+    point = find_design_point(g, max_iterations, step)
+    # If the origin fails, the formula applies to the safe side.
+    side, beta = (1 if point.beta >= 0 else -1), abs(point.beta)
+    tail = special.ndtr(-beta)
+    kappa = side * curvatures(g, point, max(0.01, step))
+    factors = 1 + normal_density(np.array(beta)) / tail * kappa
+    if (factors <= 0.05).any() or (tail := tail / np.sqrt(factors.prod())) >= 1:
+        raise ConvergenceError(
+            f"The limit state bends too far round the origin for SORM (curvature {kappa.min():.3g} "
+            f"at β = {point.beta:.3g}). Use failure_probability or analyze."
+        )
+    return g.estimate(tail if side > 0 else 1 - tail, "SORM", **describe(g, point))
+
+
+def curvatures(g: StandardMargin, point: DesignPoint, step: float) -> Array:
+    """Eigenvalues of the margin's Hessian in the tangent plane, over the gradient's length."""
+    tangents = point.tangents
+    if not len(tangents):
+        return np.empty(0)
+    i, j = np.triu_indices(len(tangents))
+    moves = step * (tangents[i] + tangents[j]) / 2
+    values = g(np.vstack([point.u, point.u + moves, point.u - moves]))
+    along = np.empty((len(tangents), len(tangents)))  # second derivatives along (t_i + t_j) / 2
+    along[i, j] = along[j, i] = (values[1:].reshape(2, -1).sum(axis=0) - 2 * values[0]) / step**2
+    hessian = 2 * along - (np.diag(along)[:, None] + np.diag(along)) / 2
+    return np.asarray(np.linalg.eigvalsh(hessian) / np.linalg.norm(point.gradient))

@@ -38,8 +38,10 @@ def text_card(title: str, rows: Rows, notes: Iterable[str] = ()) -> str:
     return "\n".join([title, *lines, *(f"  ! {note}" for note in notes)])
 
 
-def html_card(title: str, rows: Rows, notes: Iterable[str] = (), extra: str = "") -> str:
-    """The same as HTML in the page's own colours. `extra` is trusted markup."""
+def html_card(
+    title: str, rows: Rows, notes: Iterable[str] = (), lead: str = "", extra: str = ""
+) -> str:
+    """The same as HTML in the page's own colours. `lead` and `extra` are trusted markup."""
     body = "".join(
         f'<tr style="background:none"><td style="{_CELL};opacity:.7">{inert(label)}</td>'
         f'<td style="{_CELL}">{inert(value)}</td></tr>'
@@ -53,7 +55,7 @@ def html_card(title: str, rows: Rows, notes: Iterable[str] = (), extra: str = ""
     return (
         '<div style="border:1px solid #8885;border-radius:6px;padding:8px 14px;'
         'width:fit-content;max-width:56em;box-sizing:border-box">'
-        f"<b>{inert(title)}</b>"
+        f"<b>{inert(title)}</b>{lead}"
         f'<table style="margin:4px 0 0;font-size:inherit;table-layout:auto">{body}</table>'
         f"{extra}{remarks}</div>"
     )

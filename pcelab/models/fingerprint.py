@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from pcelab.models.linear_system import LinearSystem
 from pcelab.models.model import FormulaModel, Model
 
 
@@ -16,6 +17,11 @@ def fingerprint(model: Model) -> str:
     """Covers formulas; or a function's code, the numbers it refers to and its helper functions."""
     if isinstance(model, FormulaModel):
         parts: Any = {name: "".join(f.text.split()) for name, f in model.formulas.items()}
+    elif isinstance(model, LinearSystem):
+        parts = [model.outputs, model.readout.tobytes()]
+        for entries in (model.stiffness, model.load):
+            texts = tuple(formula.text for formula in entries.formulas)
+            parts.append(_describe(entries.function or (texts, entries.patterns), set()))
     else:
         parts = _describe(getattr(model, "function", model), set())
     return hashlib.sha256(repr(parts).encode()).hexdigest()[:16]

@@ -89,6 +89,10 @@ class Formula:
                 raise self._error(f"{name!r} is not defined. {hint}{suggestion(name, names)}")
 
     def __call__(self, columns: Mapping[str, Any]) -> Array:
+        return np.asarray(self.apply(columns), dtype=float)
+
+    def apply(self, columns: Mapping[str, Any]) -> Any:
+        """The value on any objects that do arithmetic."""
         stack: list[Any] = []
         with np.errstate(all="ignore"):  # the caller reports values that are not finite
             for step in self._program:
@@ -99,7 +103,7 @@ class Formula:
                     stack.append(columns.get("pi", math.pi) if step == "pi" else columns[step])
                 else:
                     stack.append(step)
-        return np.asarray(stack[0], dtype=float)
+        return stack[0]
 
     def __reduce__(self) -> tuple[type, tuple[str]]:
         return Formula, (self.text,)

@@ -14,7 +14,7 @@ from pcelab.base.values import Array, Frozen
 from pcelab.inputs.joint import Inputs, as_inputs
 from pcelab.models.journal import Journal
 from pcelab.models.limit_state import LimitState
-from pcelab.models.model import Columns, Runs, as_model
+from pcelab.models.model import Columns, Model, Runs, as_model
 from pcelab.models.running import OnRun, run_model
 
 Criterion = str | Callable[..., Any] | None
@@ -37,7 +37,7 @@ class Problem(Frozen, Card):
 
     def __init__(
         self,
-        model: str | Mapping[str, str] | Callable[..., Any],
+        model: str | Mapping[str, str] | Callable[..., Any] | Model,
         inputs: Inputs | Mapping[str, Any],
         *,
         limit_state: Criterion = None,

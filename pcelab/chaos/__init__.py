@@ -1,0 +1,1 @@
+"""Polynomials, designs, solvers, and the response surface."""

@@ -1,0 +1,96 @@
+"""A basis: polynomial terms, and the coordinates in which they are polynomials."""
+
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+from typing import Any
+
+import numpy as np
+
+from pcelab.base.checks import choice, positive, whole
+from pcelab.base.errors import InputError
+from pcelab.base.values import Array
+from pcelab.chaos.indices import MAX_ORDER, multi_indices
+from pcelab.chaos.polynomials import HERMITE, Family, matched
+from pcelab.chaos.terms import Terms
+from pcelab.inputs.joint import Inputs
+
+BASES = {"hermite": lambda variable: HERMITE, "matched": matched}
+
+
+@dataclass(frozen=True)
+class Basis:
+    """Hermite polynomials of `u`, or each input's own polynomials of its standardised value.
+
+    Here `u`, `x` and the coordinates `t` have one column for each random input.
+    """
+
+    inputs: Inputs
+    kind: str
+    order: int
+    terms: Terms
+
+    @classmethod
+    def of(
+        cls, inputs: Inputs, kind: Any, order: Any, q: Any = 1.0, interaction: Any = None
+    ) -> "Basis":
+        """The basis that a user's arguments ask for."""
+        family_of = choice(kind, BASES, "basis")
+        order = whole(order, "order", most=MAX_ORDER)
+        if positive(q, "q") > 1:
+            raise InputError(f"q must lie in (0, 1], not {q}. With 1, every term is kept.")
+        limit = 0 if interaction is None else whole(interaction, "interaction")
+        if not inputs._random:
+            raise InputError("Every input is a constant. Give at least one a distribution.")
+        families = tuple(map(family_of, inputs._random.values()))
+        return cls(inputs, kind, order, _terms(families, order, float(q), limit))
+
+    @property
+    def orthonormal(self) -> bool:
+        """Whether the terms are orthonormal under the inputs' joint distribution."""
+        return self.kind == "hermite" or self.inputs._independent
+
+    @cached_property
+    def _moments(self) -> Array:
+        return np.array([(v.mean, v.std) for v in self.inputs._random.values()]).T
+
+    def from_standard(self, u: Array) -> Array:
+        """The coordinates of the points `u`."""
+        if self.kind == "hermite":
+            return u
+        return coordinates(self.terms.families, self.inputs._scores(u))
+
+    def from_physical(self, x: Array) -> Array:
+        """The coordinates of the points `x`."""
+        if self.kind == "hermite":
+            return self.inputs._standard(x)
+        return np.asarray((x - self._moments[0]) / self._moments[1])
+
+    def keeping(self, kept: Array) -> "Basis":
+        """The basis of some of the terms."""
+        terms = Terms(self.terms.families, self.terms.indices[kept])
+        return Basis(self.inputs, self.kind, self.order, terms)
+
+
+@lru_cache(maxsize=64)
+def _terms(families: tuple[Family, ...], order: int, q: float, interaction: int) -> Terms:
+    return Terms(families, multi_indices(len(families), order, q, interaction))
+
+
+def coordinates(families: tuple[Family, ...], scores: Array) -> Array:
+    """Each family's standardised variable, at these normal scores."""
+    t = np.array(scores, order="F")
+    for j, family in enumerate(families):
+        if family != HERMITE:
+            t[:, j] = (
+                family.variable._from_score(t[:, j]) - family.variable.mean
+            ) / family.variable.std
+    return t
+
+
+def scores_of(family: Family, t: Array) -> Array:
+    """The inverse of `coordinates`, for one family."""
+    if family == HERMITE:
+        return t
+    scores = family.variable._score(family.variable.mean + family.variable.std * t)
+    symmetric = len(t) > 0 and np.abs(scores + scores[::-1]).max() < 1e-9
+    return np.asarray((scores - scores[::-1]) / 2) if symmetric else scores

@@ -1,0 +1,94 @@
+"""Collocation candidates: a grid of polynomial roots, listed outward from the origin.
+
+Points at one distance form a group. No paper says how it orders a group; here the order is
+lexicographic, or shuffled if there is a seed.
+"""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from pcelab.base.values import Array
+
+MAX_CANDIDATES = 200_000
+_SAME = (
+    1e-9  # squared distances that differ by less are one group; distinct ones differ by far more
+)
+
+Nodes = Sequence[Array]
+
+
+class TooManyCandidates(Exception):
+    """The next distance group is too large to list."""
+
+
+def check_reachable(nodes: Nodes, order: int) -> None:
+    """Full rank needs order + 1 values of each variable: can all nearer points be listed?"""
+    nearest = [np.sort(values**2) for values in nodes]
+    radius = sum(n[0] for n in nearest) + max(n[order] - n[0] for n in nearest)
+    _within(nodes, radius)
+
+
+def outward(nodes: Nodes, rng: np.random.Generator | None) -> Iterator[Array]:
+    """The grid's points, a few whole distance groups at a time."""
+    inner, radius, groups = -1.0, sum((values**2).min() for values in nodes), 0
+    while True:
+        points, squares, further = _within(nodes, radius)
+        new = squares > inner + _SAME
+        points, group = points[new], _group_numbers(squares[new])
+        ties = rng.permutation(len(points)) if rng else np.arange(len(points))
+        yield points[np.lexsort((ties, group))]
+        if not len(further):
+            return
+        # Each listing repeats the last, so small groups are taken many at once.
+        groups += group.max() + 1
+        stride = 24 * groups // len(squares) + groups**2 // len(squares)
+        further = np.unique(further.round(10))
+        inner, radius = radius, further[min(stride, len(further) - 1)]
+
+
+def _within(nodes: Nodes, radius: float) -> tuple[Array, Array, Array]:
+    """Points within the squared `radius` in lexicographic order, their squared distances, and
+    some squared distances beyond, the next among them. Built a variable at a time, with pruning."""
+    squares = np.array([sum((values**2).min() for values in nodes)])
+    choices, further = [], []
+    for values in nodes:
+        extended = squares[:, None] + (values**2 - (values**2).min())
+        inside = extended <= radius + _SAME
+        if inside.sum() > MAX_CANDIDATES:
+            raise TooManyCandidates
+        choices.append(np.nonzero(inside))
+        further.append(extended[~inside])
+        squares = extended[inside]
+    points, row = np.empty((len(squares), len(nodes))), np.arange(len(squares))
+    for j in reversed(range(len(nodes))):
+        parent, pick = choices[j]
+        points[:, j], row = nodes[j][pick[row]], parent[row]
+    return points, squares, np.concatenate(further)
+
+
+def _group_numbers(squares: Array) -> Array:
+    order = np.argsort(squares)
+    group = np.empty(len(squares), dtype=int)
+    group[order] = np.r_[0, np.cumsum(np.diff(squares[order]) > _SAME)]
+    return group
+
+
+def shortlist(nodes: Nodes, indices: Array, rng: np.random.Generator | None) -> Iterator[Array]:
+    """A few grid points for each term, nearest first, where the groups are too large to list.
+
+    Number each variable's nodes by distance. The points numbered like the terms' degrees always
+    have full rank (Newton's interpolation), but crowd into one corner. So in each group, copies
+    reflected at random come first.
+    """
+    rng = rng or np.random.default_rng(0)
+    ranked = [values[np.argsort(np.abs(values), kind="stable")] for values in nodes]
+    corner = np.column_stack([values[degrees] for values, degrees in zip(ranked, indices.T)])
+    symmetric = np.array([np.array_equal(values, -values[::-1]) for values in nodes])
+    group = _group_numbers((corner**2).sum(axis=1))
+    for number in range(group.max() + 1):
+        points = corner[group == number]
+        copies = rng.permutation(np.tile(points, (2, 1)))
+        yield np.vstack(
+            [np.where(symmetric & (rng.random(copies.shape) < 0.5), -copies, copies), points]
+        )

@@ -1,0 +1,50 @@
+"""The portal frame and the truss."""
+
+from pcelab.base.checks import positive
+from pcelab.examples.stiffness import FIXED, PINNED, ROLLER, Load, Member, Structure, X, Y
+from pcelab.examples.structural import StructuralProblem
+from pcelab.inputs.families import Gumbel, Lognormal
+from pcelab.inputs.joint import Inputs
+
+
+def portal_frame() -> StructuralProblem:
+    """A 4 m × 4 m frame whose sway `y` may not pass 10 mm (Li et al. 2013, example 3)."""
+    column, beam = ("2e6*A1", "2e6*0.08333*A1^2"), ("2e6*A2", "2e6*0.1667*A2^2")
+    structure = Structure(
+        [
+            Member((0, 0), (0, 4), *column),
+            Member((0, 4), (4, 4), *beam),
+            Member((4, 0), (4, 4), *column),
+        ],
+        supports={(0, 0): FIXED, (4, 0): FIXED},
+        loads=[Load("P", (1, 0), (0, 4))],
+        outputs={"y": ((4, 4), X, 1)},
+    )
+    inputs = Inputs(
+        {"A1": Lognormal(0.36, 0.036), "A2": Lognormal(0.18, 0.018), "P": Gumbel(20, 5)},
+        units={"A1": "m²", "A2": "m²", "P": "kN"},
+    )
+    return StructuralProblem(structure, inputs, "0.01 - y", "Portal frame")
+
+
+def truss(limit: float = 0.11) -> StructuralProblem:
+    """A 24 m truss of 23 bars whose midspan sag `y` may not pass `limit` metres (Sudret et al.)."""
+    nodes = [(2.0 * i, 2.0 * (i % 2)) for i in range(13)]
+    chords = [Member(a, b, "E1*A1") for a, b in zip(nodes, nodes[2:])]
+    diagonals = [Member(a, b, "E2*A2") for a, b in zip(nodes, nodes[1:])]
+    structure = Structure(
+        chords + diagonals,
+        supports={nodes[0]: PINNED, nodes[-1]: ROLLER},
+        loads=[Load(f"P{i}", (0, -1), node) for i, node in enumerate(nodes[1::2], 1)],
+        outputs={"y": (nodes[6], Y, -1)},
+    )
+    variables = {
+        "E1": Lognormal(2.1e11, 2.1e10),
+        "E2": Lognormal(2.1e11, 2.1e10),
+        "A1": Lognormal(2e-3, 2e-4),
+        "A2": Lognormal(1e-3, 1e-4),
+        **{f"P{i}": Gumbel(5e4, 7.5e3) for i in range(1, 7)},
+    }
+    units = {name: {"E": "Pa", "A": "m²", "P": "N"}[name[0]] for name in variables}
+    criterion = f"{positive(limit, 'limit')!r} - y"
+    return StructuralProblem(structure, Inputs(variables, units=units), criterion, "Truss")

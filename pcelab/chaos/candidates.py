@@ -74,21 +74,13 @@ def _group_numbers(squares: Array) -> Array:
     return group
 
 
-def shortlist(nodes: Nodes, indices: Array, rng: np.random.Generator | None) -> Iterator[Array]:
-    """A few grid points for each term, nearest first, where the groups are too large to list.
+def shortlist(nodes: Nodes, indices: Array, rng: np.random.Generator | None) -> Array:
+    """One grid point for each term, nearest first, where the groups are too large to list.
 
     Number each variable's nodes by distance. The points numbered like the terms' degrees always
-    have full rank (Newton's interpolation), but crowd into one corner. So in each group, copies
-    reflected at random come first.
+    have full rank, as in Newton's interpolation.
     """
-    rng = rng or np.random.default_rng(0)
-    ranked = [values[np.argsort(np.abs(values), kind="stable")] for values in nodes]
-    corner = np.column_stack([values[degrees] for values, degrees in zip(ranked, indices.T)])
-    symmetric = np.array([np.array_equal(values, -values[::-1]) for values in nodes])
-    group = _group_numbers((corner**2).sum(axis=1))
-    for number in range(group.max() + 1):
-        points = corner[group == number]
-        copies = rng.permutation(np.tile(points, (2, 1)))
-        yield np.vstack(
-            [np.where(symmetric & (rng.random(copies.shape) < 0.5), -copies, copies), points]
-        )
+    shuffled = [rng.permutation(values) if rng else values[::-1] for values in nodes]
+    ranked = [values[np.argsort(np.abs(values), kind="stable")] for values in shuffled]
+    points = np.column_stack([values[degrees] for values, degrees in zip(ranked, indices.T)])
+    return points[np.argsort(_group_numbers((points**2).sum(axis=1)), kind="stable")]

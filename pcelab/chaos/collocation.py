@@ -123,7 +123,7 @@ def _select(terms: Terms, order: int, origin: str, rule: Rule, seed: int | None)
     except candidates.TooManyCandidates:
         if rule not in (only_independent, with_mirror_images):
             raise
-    return select(candidates.shortlist(nodes, terms.indices, rng))
+    return select([candidates.shortlist(nodes, terms.indices, rng)])
 
 
 def _in_blocks(groups: Iterable[Array], terms: int) -> Iterator[Array]:

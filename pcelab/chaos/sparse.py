@@ -66,15 +66,19 @@ def _least_angle(system: System, y: Array) -> list[int]:
     target = (y - y.mean()) * 1e8 / np.linalg.norm(y - y.mean())
     for order in range(1, degrees.max() + 1):
         offered = centred[:, : (degrees <= order).sum() - 1]
-        steps = min(offered.shape[1], max(3 * len(y) // 4 - 1, 1))
+        most = max(9 * len(y) // 10 - 2, 1)
         with warnings.catch_warnings(action="ignore"):  # on dependent columns, which it skips
-            ranked = [
-                0,
-                *(1 + i for i in lars_path(offered, target, max_iter=steps, return_path=False)[1]),
-            ]
+            # The lasso form: the plain one in lars_path loses its way once a sign changes.
+            path = lars_path(
+                offered, target, max_iter=3 * len(y) // 2, method="lasso", return_path=False
+            )
+        ranked = [0, *(1 + int(i) for i in path[1][:most])]
         errors = corrected_errors(system.matrix[:, ranked], y)
-        if errors.min() < best[0]:
-            best = errors.min(), ranked[: errors.argmin() + 1]
+        best = min(best, (errors.min(), ranked[: errors.argmin() + 1]))
+        # Small true terms enter late, behind false ones. Pruning the whole path keeps them.
+        usable = ranked[: max(int(np.isfinite(errors).sum()), 1)]
+        pruned = backward(system.matrix, y, usable, 0.75 * np.log(offered.shape[1] + 1))
+        best = min(best, (corrected_errors(system.matrix[:, pruned], y)[-1], pruned))
     return best[1]
 
 
@@ -115,13 +119,13 @@ def _forward_backward(system: System, y: Array) -> list[int]:
     floor, most = _EXACT * (y @ y), max(3 * len(y) // 4, 2)
     for degree, interaction in sorted(set(zip(degrees, interactions)))[1:]:
         offered |= (degrees == degree) & (interactions == interaction)
-        # The largest of that many chance gains is about this many residual variances.
-        threshold = 2 * np.log(offered.sum())
+        # In residual variances: the more terms on offer, the more one of them gains by chance.
+        threshold = np.log(offered.sum())
         search = Forward(system.matrix, y, kept)
         # Chance gains are let in for now: a real term may show only once others are in.
         while len(search.kept) < most and (left := search.residual @ search.residual) > floor:
             gains = np.where(offered, search.gains(), 0)
-            if gains.max() <= 0.6 * threshold * left / (len(y) - len(search.kept)):
+            if gains.max() <= 0.8 * threshold * left / (len(y) - len(search.kept)):
                 break
             search.add(int(gains.argmax()))
         kept = backward(system.matrix, y, search.kept, threshold)

@@ -248,3 +248,9 @@ def _join(needs_all: bool, *truths: Any) -> Any:
 
 def _select(truth: Any, body: Any, otherwise: Any) -> Any:
     return np.where(truth == 1, body, np.where(truth == 0, otherwise, np.nan))
+
+
+def substitute(text: str, name: str, value: float) -> str:
+    """The formula with a number in place of a name."""
+    plain = text.translate(_SIGNS)
+    return _TOKEN.sub(lambda token: f"({value!r})" if token[2] == name else token[0], plain)

@@ -23,12 +23,13 @@ from pcelab.reliability.automatic import checked_probability
 from pcelab.reliability.estimate import Estimate
 from pcelab.reliability.first_order import DesignPoint, describe, find_design_point
 from pcelab.reliability.quadratic import Quadratic, quadratic_terms
+from pcelab.reliability.second_order import second_order_probability
 from pcelab.reliability.target import StandardMargin, Target
 
 MAX_CROSS_VARIABLES = 40
 _EPSILON = 0.5
-_FIRST_RADIUS, _LAST_RADIUS = 2.0, 0.25
-_LONGEST_MOVE, _SETTLED = 3.0, 0.02
+_FIRST_RADIUS, _LAST_RADIUS = 2.0, 0.1
+_LONGEST_MOVE, _SETTLED = 3.0, 0.005
 
 
 def response_surface(
@@ -64,6 +65,7 @@ def response_surface(
             and radius == _LAST_RADIUS
         ):
             found, doubts = checked_probability(StandardMargin(surface), seed)
+            doubts += _locality(StandardMargin(surface), point, found.pf)
             return g.estimate(
                 found.pf,
                 f"Response surface {'with' if cross_terms else 'without'} cross terms",
@@ -80,7 +82,7 @@ def response_surface(
             else min(1.5 * damping, 1)
         )
         centre = centre + move * min(damping, _LONGEST_MOVE / max(length, 1e-300))
-        normal, last_move, radius = point.alpha, move, max(radius / 3, _LAST_RADIUS)
+        normal, last_move, radius = point.alpha, move, max(radius / 5, _LAST_RADIUS)
     raise ConvergenceError(
         f"The response surface did not settle in {max_iterations} iteration(s); its design point "
         f"still moved by {length:.2g}. Raise max_iterations, or use analyze."
@@ -103,6 +105,17 @@ def _next_point(surface: StandardMargin, centre: Array) -> tuple[DesignPoint, bo
         pass
     nearest = (gradient @ centre - values[0]) / (gradient @ gradient) * gradient
     return DesignPoint(nearest, gradient), False
+
+
+def _locality(surface: StandardMargin, point: DesignPoint, pf: float) -> list[str]:
+    """SORM uses the same slope and curvature. If it differs, pf hangs on extrapolation."""
+    local = second_order_probability(surface, point, 0.01)
+    if local is not None and abs(pf - local) <= 0.25 * min(local, 1 - local):
+        return []
+    return [
+        "This pf depends on the quadratic's shape far from the runs, and may be off by a factor "
+        "of two or more. The design point does not. Use analyze for a checked pf."
+    ]
 
 
 def star(n: int) -> Array:

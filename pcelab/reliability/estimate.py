@@ -31,6 +31,7 @@ class Estimate(Card):
     trusted: bool | None = None
     surface: Any = None
     history: pd.DataFrame | None = None
+    data: pd.DataFrame | None = None
     seed: int | None = None
     _target: Any = None
     _beta: float | None = None  # FORM knows it even where pf rounds to 1

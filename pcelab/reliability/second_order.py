@@ -18,17 +18,24 @@ def sorm(target: Target, *, max_iterations: int = 200, step: float = 1e-5) -> Es
     """
     g = StandardMargin(target)
     point = find_design_point(g, max_iterations, step)
+    pf = second_order_probability(g, point, max(0.01, step))
+    if pf is None:
+        raise ConvergenceError(
+            f"At β = {point.beta:.3g} the limit state bends too far round the origin for SORM. "
+            "Use failure_probability or analyze."
+        )
+    return g.estimate(pf, "SORM", **describe(g, point))
+
+
+def second_order_probability(g: StandardMargin, point: DesignPoint, step: float) -> float | None:
+    """The formula's value, or None where it breaks down."""
     # If the origin fails, the formula applies to the safe side.
     side, beta = (1 if point.beta >= 0 else -1), abs(point.beta)
     tail = special.ndtr(-beta)
-    kappa = side * curvatures(g, point, max(0.01, step))
-    factors = 1 + normal_density(np.array(beta)) / tail * kappa
+    factors = 1 + normal_density(np.array(beta)) / tail * side * curvatures(g, point, step)
     if (factors <= 0.05).any() or (tail := tail / np.sqrt(factors.prod())) >= 1:
-        raise ConvergenceError(
-            f"The limit state bends too far round the origin for SORM (curvature {kappa.min():.3g} "
-            f"at β = {point.beta:.3g}). Use failure_probability or analyze."
-        )
-    return g.estimate(tail if side > 0 else 1 - tail, "SORM", **describe(g, point))
+        return None
+    return float(tail if side > 0 else 1 - tail)
 
 
 def curvatures(g: StandardMargin, point: DesignPoint, step: float) -> Array:

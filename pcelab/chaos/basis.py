@@ -28,6 +28,8 @@ class Basis:
     kind: str
     order: int
     terms: Terms
+    q: float = 1.0
+    interaction: int | None = None
 
     @classmethod
     def of(
@@ -42,7 +44,9 @@ class Basis:
         if not inputs._random:
             raise InputError("Every input is a constant. Give at least one a distribution.")
         families = tuple(map(family_of, inputs._random.values()))
-        return cls(inputs, kind, order, _terms(families, order, float(q), limit))
+        return cls(
+            inputs, kind, order, _terms(families, order, float(q), limit), float(q), limit or None
+        )
 
     @property
     def orthonormal(self) -> bool:

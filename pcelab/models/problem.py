@@ -79,8 +79,13 @@ class Problem(Frozen, Card):
         twin._check_names(self._model.outputs)
         return twin
 
-    def _with_inputs(self, inputs: Inputs) -> "Problem":
-        """The same model and criterion on other distributions of the same names."""
+    def with_inputs(self, inputs: Inputs | Mapping[str, Any]) -> "Problem":
+        """The same model and criterion on other distributions. A journal does not carry over."""
+        inputs = as_inputs(inputs)
+        if set(inputs) != set(self.inputs):
+            raise InputError(
+                f"The inputs must still be {', '.join(self.inputs)}, not {', '.join(inputs)}."
+            )
         return self._replace(inputs=inputs, _journal=None)
 
     @property

@@ -9,6 +9,7 @@ from scipy import special
 from pcelab.base.values import Array
 
 _DEFENSIVE = 0.06
+_NARROWEST = 0.8  # below 1/√2, the weights in a tail would have no finite variance
 
 
 @lru_cache(maxsize=4)
@@ -78,7 +79,7 @@ class Mixture:
         # Along its own direction a failure region is always thin; only the rest sets the scale.
         spread = (owned * squared_distances(centres, u)).sum(axis=1) / max(dimension - 0.9, 1)
         scales = self.scales[kept] + trust * (np.sqrt(spread) - self.scales[kept])
-        return Mixture(centres, np.maximum(scales, 1), shares / shares.sum())._merged()
+        return Mixture(centres, np.maximum(scales, _NARROWEST), shares / shares.sum())._merged()
 
     def _merged(self) -> "Mixture":
         """Bumps that overlap, joined."""

@@ -40,7 +40,7 @@ def _first_mixture(g: Margin, failed: Array, rng: np.random.Generator) -> Mixtur
     polished, arrived = _design_points(g, means)
     whole = failed.mean(axis=0)
     centres = np.vstack([means, polished[arrived], whole])
-    scales = np.r_[np.ones(len(centres) - 1), max(np.std(failed - whole), 1)]
+    scales = np.r_[np.ones(len(centres) - 1), max(np.std(failed - whole), 0.8)]
     shares = np.r_[shares / 2, 2 * shares[arrived], 0.5]
     return Mixture(centres, scales, shares / shares.sum())._merged()
 

@@ -1,0 +1,139 @@
+"""Tests of the surrogate against runs that it has not seen."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import special
+
+from pcelab.base.values import Array
+from pcelab.inputs.joint import Inputs
+from pcelab.studies.active.belief import Belief, spread_out
+from pcelab.studies.active.ledger import Ledger
+
+
+@dataclass(frozen=True)
+class Finding:
+    """What a check says of the true pf, as ratios to the surrogate's own: a centre and a range."""
+
+    centre: float
+    low: float
+    high: float
+
+
+def plausible(inputs: Inputs, u: Array, reach: float, unlikely: float) -> Array:
+    """`u` drawn in to where the model can be expected to work.
+
+    No input goes beyond the score `reach`, nor changes sign if that lies beyond the score `unlikely`.
+    """
+    z = inputs._scores(u)
+    zeros = np.array(
+        [
+            -special.ndtri(v.cdf(0)) if v.lower < 0 < v.upper else np.inf
+            for v in inputs._random.values()
+        ]
+    )
+    crossing = (np.abs(zeros) > unlikely) & (z * np.sign(zeros) < 0)
+    limit = np.where(crossing, np.minimum(0.9 * np.abs(zeros), reach), reach)
+    # Smoothly, since a hard clip would pile points on top of each other.
+    excess = np.maximum(np.abs(z) - (limit - 0.5), 0)
+    return inputs._decorrelate(z - np.sign(z) * (excess - 0.5 * excess / (0.5 + excess)))
+
+
+def check_limit_state(ledger: Ledger, belief: Belief, count: int) -> tuple[Finding, float]:
+    """Run points drawn along the predicted limit state; also return their typical miss.
+
+    Drawn in proportion to what is at stake, the mean miss, in standard errors, is the shift of the
+    margin that would correct pf. The range is a generous confidence interval of that mean.
+    """
+    rows = belief.draw(count, inflation=2.0)
+    misses = (belief.margin[rows] - ledger.run(belief.u[rows], "check")) / belief.doubt[rows]
+    typical = float(np.sqrt(np.mean(misses**2)))
+    # Few runs rarely show the worst of the misses, so the surrogate's own doubt is a floor.
+    slack = max(special.stdtrit(count - 1, 0.995) * misses.std(ddof=1) / np.sqrt(count), 0.7)
+    low, high = min(misses.mean(), 0) - slack, max(misses.mean(), 0) + slack
+    return Finding(1.0, belief.shifted(low) / belief.pf, belief.shifted(high) / belief.pf), typical
+
+
+def probe(ledger: Ledger, belief: Belief, count: int) -> Array:
+    """Run far-out points that are predicted to be clearly safe; return those that fail.
+
+    At radius 0.8 β √n, a point lies in any one hidden half-space at distance β about one time in
+    nine, whatever the dimension.
+    """
+    n, beta = ledger.u.shape[1], belief.beta
+    directions = belief.rng.standard_normal((400, n))
+    directions /= np.linalg.norm(directions, axis=1, keepdims=True)
+    radius = max(beta + 1.2, np.clip(0.8 * beta, 1.3, 3.0) * np.sqrt(n))
+    u = plausible(ledger.inputs, radius * directions, max(beta + 1.5, 4.2), max(beta + 1, 3.0))
+    margin = belief.surrogate(u)
+    if not (margin > 0).any():
+        return u[:0]
+    u = u[margin >= np.quantile(margin[margin > 0], 0.25)]
+    u = u[spread_out(u, ledger.u, count)]
+    return u[ledger.run(u, "probe") <= 0]
+
+
+def trace(ledger: Ledger, u: Array, allowance: int) -> Array:
+    """From a failure that nothing predicted, step towards the likeliest failure near it."""
+    n, stop = len(u), len(ledger) + min(allowance, ledger.left)
+    value = ledger.margins[np.flatnonzero((ledger.u == u).all(axis=1))[0]]
+    for _ in range(3):
+        if len(ledger) + n + 1 > stop:
+            break
+        gradient = (ledger.run(u + 0.05 * np.eye(n), "trace") - value) / 0.05
+        if not gradient.any():
+            break
+        goal = (gradient @ u - value) / (gradient @ gradient) * gradient
+        if np.linalg.norm(goal) > np.linalg.norm(u) + 0.1:
+            break
+        found, moved = ledger.run(goal[None], "found")[0], np.linalg.norm(goal - u)
+        if found > 0.7 * np.linalg.norm(gradient):  # the tangent plane misled
+            break
+        u, value = goal, found
+        if moved < 0.7 or abs(found) < 0.02 * np.linalg.norm(gradient):
+            return u
+    safe = 0.0  # no usable slope: halve the way to the origin instead
+    inner, outer = safe, 1.0
+    for _ in range(min(3, stop - len(ledger))):
+        middle = (2 * outer + inner) / 3
+        fails = ledger.run(middle * u[None], "found")[0] <= 0
+        inner, outer = (inner, middle) if fails else (middle, outer)
+    return outer * u
+
+
+def sample_the_model(ledger: Ledger, belief: Belief, anchors: Array, inflation: float) -> Finding:
+    """Spend the remaining runs on counting the surrogate's mistakes. This has no bias.
+
+    Points are drawn where a mistake is likely, and with a floor wherever failure is predicted or
+    was seen, so that a mistake that the surrogate did not expect still shows.
+    """
+    count, weights = ledger.left, belief.weights
+    predicted = belief.margin <= 0
+    near = np.zeros(len(weights), dtype=bool)
+    for anchor in anchors:
+        near |= belief.u @ anchor > (length := np.linalg.norm(anchor)) * (length - 0.4)
+    chance = special.ndtr(-np.abs(belief.margin) / (inflation * belief.doubt))
+    parts = [
+        (0.55, weights * chance),
+        (0.2, weights * np.sqrt(chance)),
+        (0.1, weights * predicted),
+        (0.5, weights * near),
+        (0.05, np.ones(len(weights))),
+    ]
+    density = np.sum([share * part / part.sum() for share, part in parts if part.sum() > 0], axis=0)
+    density /= density.sum()
+    rows = belief.rng.choice(len(weights), count, p=density)
+    distinct, again = np.unique(rows, return_inverse=True)
+    failed = (ledger.run(belief.u[distinct], "sample") <= 0)[again]
+    worth = weights[rows] / density[rows] / belief.pf
+    mistakes = worth * (failed.astype(int) - predicted[rows])
+    centre = 1 + mistakes.mean()
+    # Allow for a few mistakes of the heavier kind that happened not to be drawn.
+    unseen = np.quantile(
+        worth[(chance[rows] > 0.01) | predicted[rows] | near[rows] | (worth == worth.min())], 0.8
+    )
+    error = np.sqrt(mistakes.var() / count + 2 * (unseen / count) ** 2 + 0.01**2)
+    if centre < error:
+        centre = max(float(np.mean(worth * failed)), 1e-3)
+    factor = float(np.exp(min(2.2 * error / centre, 20)))
+    return Finding(float(centre), centre / factor, centre * factor)

@@ -1,0 +1,206 @@
+"""The order of work in `analyze`: start, learn, check, and sample if all else fails."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from scipy import special
+
+from pcelab.base.threads import one_thread
+from pcelab.base.values import Array
+from pcelab.chaos.designs import sobol_sequence
+from pcelab.studies.active import checks
+from pcelab.studies.active.belief import Belief, Surrogate
+from pcelab.studies.active.emulator import Emulator, choose_process
+from pcelab.studies.active.kriging import Process
+from pcelab.studies.active.ledger import Ledger
+
+MIN_RUNS = 5
+_CHECK, _PROBES = 10, 8
+_MOST_LEARNT = 450  # a Gaussian process slows with the cube of its runs
+_GOAL = 0.07  # the half-width, relative to pf, at which to stop while runs are plentiful
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """The belief that was put to the test, the finding, and how it was reached."""
+
+    belief: Belief
+    finding: checks.Finding | None
+    how: str
+
+
+class Strategy:
+    """Spends a ledger's budget. `history` gains a row after each step."""
+
+    def __init__(self, ledger: Ledger, rng: np.random.Generator) -> None:
+        self.ledger, self.rng, self.n = ledger, rng, ledger.u.shape[1]
+        self.model_inputs = ledger.problem.inputs._subset(ledger.problem._arguments)
+        self.anchors = np.empty((0, self.n))
+        self.history: list[dict[str, Any]] = []
+        self.inflation = 1.0  # how far recent runs missed, in the surrogate's standard errors
+        self._processes: dict[str, Process] = {}
+
+    def carry_out(self) -> Outcome:
+        """Learn until a check passes, or until only the reserve for sampling is left."""
+        ledger, checking = self.ledger, _CHECK + _PROBES
+        self._start()
+        reserve = max(
+            ledger.budget // 3 if ledger.budget >= 120 else 0, ledger.budget - _MOST_LEARNT
+        )
+        checks_made = 0
+        while True:
+            belief = self.believe()
+            spare = ledger.left - reserve
+            goal = _GOAL * (1 + 1.5 * len(ledger) / min(ledger.budget, 500))
+            expected = belief.width(max(self.inflation, 1.0))
+            last_chance = not reserve and ledger.left < checking + 4
+            if belief.pf and ledger.left >= 8 and (expected <= goal or last_chance):
+                finding = self._check(belief)
+                checks_made += 1
+                if finding and (last_chance or (finding.high - finding.low) / 2 <= 1.5 * goal):
+                    return Outcome(belief, finding, "check")
+                if spare > 0 or not reserve:
+                    continue
+                belief = self.believe()
+            if spare <= 0 or (not belief.pf and self._nothing_to_find()):
+                return self._last_resort(belief)
+            self._learn(belief, spare if reserve or spare < checking + 4 else spare - checking)
+
+    def _start(self) -> None:
+        """The origin, and a Sobol sample that is widened most where there are few directions."""
+        count = min(
+            2 * self.n + (12 if self.n > 3 else 10), max(self.ledger.budget // 2, MIN_RUNS), 400
+        )
+        spread = np.clip(2.9 / self.n**0.3, 1.2, 2.4)
+        u = spread * special.ndtri(sobol_sequence(count - 1, self.n, self.rng))
+        self.ledger.run(
+            checks.plausible(self.ledger.inputs, np.vstack([0 * u[0], u]), 4.2, 2.5), "start"
+        )
+
+    def believe(self, stage: str = "learn") -> Belief:
+        """Refit the surrogate to the runs so far."""
+        with one_thread():
+            emulator = self.emulate(self._outputs_that_matter())
+            belief = Belief(
+                Surrogate(self.ledger.inputs, self.ledger.problem._limit, emulator),
+                self.anchors,
+                self.rng,
+            )
+        errors = 2 * max(self.inflation, 1)
+        self.note(stage, belief.pf, belief.shifted(-errors), belief.shifted(errors))
+        return belief
+
+    def note(self, stage: str, pf: float, low: float, high: float) -> None:
+        """Add a row to the history."""
+        self.history.append(
+            {"stage": stage, "runs": len(self.ledger), "pf": pf, "low": low, "high": high}
+        )
+
+    def training_rows(self) -> Array:
+        """The runs to fit. In many variables a probe lies so far out that fitting it would spoil
+        the surrogate where it matters, and finite-difference runs nearly coincide."""
+        purposes = np.array(self.ledger.purposes)
+        left_out = np.isin(purposes, ["trace", "sample"] + ["probe"] * (self.n > 5))
+        return np.flatnonzero(~left_out)
+
+    def emulate(self, names: list[str]) -> Emulator:
+        """The emulator of these outputs."""
+        rows = self.training_rows()
+        u = self.ledger.inputs._restrict(self.ledger.u[rows], self.model_inputs)
+        for name in names:
+            last = self._processes.get(name)
+            if last is None or len(last.runs) != len(rows):
+                y = self.ledger.outputs[name][rows]
+                self._processes[name] = choose_process(
+                    self.model_inputs, u, y, self._open_sides(name), last
+                )
+        return Emulator(self.model_inputs, {name: self._processes[name] for name in names})
+
+    def _outputs_that_matter(self) -> list[str]:
+        criterion = self.ledger.problem._limit.bind(self.ledger.outputs)
+        return [
+            name
+            for name in self.ledger.outputs
+            if name in (criterion.arguments if criterion else "y")
+        ]
+
+    def _open_sides(self, name: str) -> tuple[int, ...]:
+        """A logarithm bounds the output on one side. That must not rule failure out unseen."""
+        ledger, y = self.ledger, self.ledger.outputs[name]
+        if 0 < (ledger.margins <= 0).sum() < len(ledger) or name not in self._outputs_that_matter():
+            return (1, -1)
+        columns = ledger.inputs._columns(ledger.u)
+
+        def changes_sign(side: int) -> bool:
+            far = ledger.outputs | {name: y + side * 1e3 * (np.ptp(y) + np.abs(y))}
+            return bool(
+                (ledger.problem._limit(far, columns, strict=False) * ledger.margins < 0).any()
+            )
+
+        return tuple(side for side in (1, -1) if changes_sign(side))
+
+    def _learn(self, belief: Belief, allowance: int) -> None:
+        ledger = self.ledger
+        count = max(min(max(5, self.n // 2 + 3, len(ledger) // 6), allowance), 1)
+        if not belief.pf and count >= 4:  # nothing to go by: look around as well
+            self._follow_up(belief, checks.probe(ledger, belief, count // 2))
+            count = min(count - count // 2, ledger.left)
+        if count:
+            rows = belief.most_useful(count, 1.5 * max(self.inflation, 1), ledger.u)
+            u = checks.plausible(ledger.inputs, belief.u[rows], max(belief.beta + 2, 5.0), np.inf)
+            margin, doubt = belief.surrogate.with_doubt(u)
+            misses = (ledger.run(u, "learn") - margin) / doubt
+            self.inflation = float(np.clip(np.sqrt(np.mean(misses.clip(-10, 10) ** 2)), 0.5, 3))
+
+    def _check(self, belief: Belief) -> checks.Finding | None:
+        """The finding, or None if the model fails somewhere that matters and was not foreseen."""
+        ledger = self.ledger
+        finding, typical = checks.check_limit_state(ledger, belief, min(_CHECK, ledger.left - 2))
+        self.inflation = float(np.clip(typical, 0.5, 3))
+        self.note("check", belief.pf, belief.pf * finding.low, belief.pf * finding.high)
+        if finding.high - finding.low > 0.4 and ledger.left > _CHECK + _PROBES:
+            return finding  # failed already: keep the probes for the next time
+        self._follow_up(belief, checks.probe(ledger, belief, min(_PROBES, ledger.left)))
+        return None if len(self.unexplained(belief)) else finding
+
+    def _follow_up(self, belief: Belief, surprises: Array) -> None:
+        for u in surprises[:3]:
+            if not any(u @ anchor > anchor @ anchor for anchor in self.anchors):
+                found = checks.trace(self.ledger, u, self.ledger.left // 3) if self.n > 2 else u
+                if special.ndtr(-np.linalg.norm(found)) > 1e-3 * belief.pf:
+                    self.anchors = np.vstack([self.anchors, found])
+
+    def unexplained(self, belief: Belief) -> Array:
+        """Anchors beyond which the surrogate does not predict failure."""
+        if not len(self.anchors):
+            return self.anchors
+        rng, missed = np.random.default_rng(0), []
+        for anchor in self.anchors:
+            length = np.linalg.norm(anchor) + 1e-9
+            across = rng.standard_normal((200, self.n)) if self.n > 3 else np.zeros((1, self.n))
+            across -= np.outer(across @ anchor, anchor) / length**2
+            beyond = anchor * (1 + (0.3 if self.n > 2 else 0) / length) + across
+            matters = special.ndtr(-length) > 1e-3 * belief.pf
+            missed.append(matters and np.mean(belief.surrogate(beyond) <= 0) < 0.5)
+        return np.asarray(self.anchors[missed])
+
+    def _nothing_to_find(self) -> bool:
+        """An exact polynomial that varies and never fails needs no more searching."""
+        exact = all(not len(p.weights) and len(p.indices) > 1 for p in self._processes.values())
+        return exact and self.ledger.purposes.count("probe") >= _PROBES
+
+    def _last_resort(self, belief: Belief) -> Outcome:
+        ledger = self.ledger
+        if not belief.pf or ledger.left < 30:
+            return Outcome(belief, None, "none")
+        if ledger.left > 100 + self.n:
+            known = len(self.anchors)
+            self._follow_up(belief, checks.probe(ledger, belief, _PROBES))
+            belief = self.believe() if len(self.anchors) > known else belief
+        if not belief.pf:
+            return Outcome(belief, None, "none")
+        finding = checks.sample_the_model(
+            ledger, belief, self.unexplained(belief), 1.3 * max(self.inflation, 1)
+        )
+        return Outcome(belief, finding, "sample")

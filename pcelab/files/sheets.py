@@ -1,0 +1,219 @@
+"""A CSV or xlsx file as rows of trimmed cells. This is the one place that decodes and splits."""
+
+import codecs
+import csv
+import io
+import re
+import warnings
+import zipfile
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+
+from pcelab.base.errors import InputError, warn
+from pcelab.files.disk import PathLike, as_path, read_bytes, too_large
+
+MAX_BYTES = 20_000_000
+MAX_CELLS = 2_000_000
+_MAX_UNPACKED = 100_000_000
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF8: "utf-8-sig",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+_CODE_PAGES = [
+    "cp1252",
+    "cp1250",
+    "cp1251",
+    "cp1253",
+    "cp932",
+    "gb18030",
+    "big5",
+    "cp949",
+    "mac_roman",
+    "cp850",
+]
+_INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060\x1a"))
+
+
+class Percent(float):
+    """A number that was written with a percent sign; 10 % is 0.1."""
+
+
+Cell = str | float
+Row = tuple[int, list[Cell]]  # its number as the user sees it, and its cells
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """Rows that are not empty. `separator` is "" for a workbook."""
+
+    name: str
+    rows: list[Row]
+    separator: str = ""
+
+    def error(self, reason: str, row: int | None = None, column: object = None) -> InputError:
+        """A refusal that says where."""
+        place = (
+            [self.name]
+            + [f"row {row}"] * (row is not None)
+            + [f"column {column}"] * (column is not None)
+        )
+        return InputError(f"{', '.join(place)}: {reason}")
+
+
+@dataclass(frozen=True)
+class Source:
+    """A table file's name and content."""
+
+    name: str
+    data: bytes
+    encoding: str | None = None
+
+    @classmethod
+    def read(cls, path: PathLike, encoding: str | None = None) -> "Source":
+        """The file at `path`."""
+        return cls(as_path(path).name, read_bytes(path, MAX_BYTES), encoding)
+
+    @property
+    def is_workbook(self) -> bool:
+        """Judged by the content, since extensions lie."""
+        return self.data.startswith(b"PK\x03\x04")
+
+    def sheets(self) -> Iterator[Sheet]:
+        """A workbook's sheets; or a text, split by each separator that it might have."""
+        if len(self.data) > MAX_BYTES:
+            raise too_large(self.name, MAX_BYTES)
+        if self.is_workbook:
+            yield from self._worksheets
+            return
+        text = self._decoded[0]
+        declared = re.match(
+            r'"?sep=(.)"?\s*$', text[:20].splitlines()[0] if text else "", re.IGNORECASE
+        )
+        for separator in [declared[1]] if declared else "\t;|, ":
+            if separator in text:
+                yield self._split(text, separator)
+
+    def doubt_names(self, names: list[str]) -> None:
+        """A code page can only be guessed, and a wrong guess garbles names."""
+        foreign = [name for name in names if not name.isascii()]
+        if foreign and not self.is_workbook and self._decoded[1]:
+            warn(
+                f"{self.name} is not Unicode, and was read as {self._decoded[1]}. If {foreign[0]!r} "
+                "looks wrong, give its encoding, or save it as CSV UTF-8."
+            )
+
+    @cached_property
+    def _decoded(self) -> tuple[str, str]:
+        """The text, and the encoding if that was a guess."""
+        data, guess = self.data, ""
+        if data.startswith(b"\xd0\xcf\x11\xe0"):
+            raise InputError(
+                f"{self.name} is an old or encrypted workbook. Save it as xlsx or CSV."
+            )
+        encoding = next(
+            (name for mark, name in _MARKS.items() if data.startswith(mark)), self.encoding
+        )
+        if encoding is None and data.count(0) > len(data) // 4:
+            encoding = "utf-16-le" if data[1::2].count(0) > data[::2].count(0) else "utf-16-be"
+        try:
+            try:
+                text = data.decode(encoding or "utf-8")
+            except UnicodeDecodeError:
+                if encoding:
+                    raise
+                text = data.decode(guess := _code_page(data))
+        except (UnicodeError, LookupError) as error:
+            raise InputError(
+                f"{self.name} cannot be decoded ({error}). Save it as CSV UTF-8."
+            ) from None
+        if "\0" in text.rstrip("\0"):
+            raise InputError(f"{self.name} is neither text nor a workbook. Save it as xlsx or CSV.")
+        return text.rstrip("\0").translate(_INVISIBLE), guess
+
+    def _split(self, text: str, separator: str) -> Sheet:
+        if text.count(separator) + text.count("\n") > MAX_CELLS and separator != " ":
+            raise self._too_many_cells()
+        reader = csv.reader(
+            io.StringIO(text, newline=""), delimiter=separator, skipinitialspace=True
+        )
+        rows = []
+        try:
+            for number, cells in enumerate(reader, 1):
+                if cells and not re.match(r"\s*#[\s#]", cells[0]):  # a comment
+                    rows.append((number, [_trimmed(cell) for cell in cells]))
+        except csv.Error as error:
+            raise InputError(
+                f"{self.name}, row {reader.line_num}: {error}. Look for an unclosed quote."
+            ) from None
+        return Sheet(self.name, _filled(rows), separator)
+
+    def _too_many_cells(self) -> InputError:
+        return InputError(f"{self.name} is too large: the limit is {MAX_CELLS:,} cells.")
+
+    @cached_property
+    def _worksheets(self) -> list[Sheet]:
+        import openpyxl
+
+        try:
+            with zipfile.ZipFile(io.BytesIO(self.data)) as archive:
+                if sum(member.file_size for member in archive.infolist()) > _MAX_UNPACKED:
+                    raise too_large(f"{self.name}, unpacked,", _MAX_UNPACKED)
+            with warnings.catch_warnings(action="ignore"):  # on styles that it does not know
+                book = openpyxl.load_workbook(io.BytesIO(self.data), read_only=True, data_only=True)
+                sheets, cells = [], 0
+                for page in book.worksheets:
+                    page.reset_dimensions()  # type: ignore[attr-defined]
+                    rows = []
+                    for number, row in enumerate(page.iter_rows(), 1):
+                        if (cells := cells + len(row) + 1) > MAX_CELLS:
+                            raise self._too_many_cells()
+                        rows.append((number, [_value(cell) for cell in row]))
+                    sheets.append(Sheet(f"{self.name}, sheet {page.title}", _filled(rows)))
+        except InputError:
+            raise
+        except Exception as error:  # a damaged workbook can raise almost anything
+            raise InputError(f"{self.name} is not a readable xlsx workbook ({error}).") from None
+        return sheets
+
+
+def _code_page(data: bytes) -> str:
+    from charset_normalizer import from_bytes
+
+    matches = from_bytes(data, cp_isolation=_CODE_PAGES)
+    # Few accented letters say little, and then Windows' Western page is by far the likeliest.
+    clustered = re.search(rb"[\x80-\xff]{3}", data) or re.search(rb"[\x81\x8d\x8f\x90\x9d]", data)
+    best = matches.best() if clustered else None
+    return best.encoding if best else "cp1252"
+
+
+def _trimmed(text: str) -> Cell:
+    text = " ".join(text.translate(_INVISIBLE).split())
+    wrapped = re.fullmatch(
+        r'="(.*)"|\'([=+\-@\d].*)', text
+    )  # how spreadsheets are told "this is text"
+    return (wrapped[1] or wrapped[2] or "") if wrapped else text
+
+
+def _value(cell: object) -> Cell:
+    value = getattr(cell, "value", None)
+    if isinstance(value, int | float) and not isinstance(value, bool):
+        shown = re.sub(r'"[^"]*"|\\.', "", getattr(cell, "number_format", "") or "")
+        return Percent(value) if "%" in shown else float(value)
+    return "" if value is None else _trimmed(str(value))
+
+
+def _filled(rows: list[Row]) -> list[Row]:
+    """Without empty rows, and without empty cells at a row's end."""
+    for _, cells in rows:
+        while cells and cells[-1] == "":
+            cells.pop()
+    return [(number, cells) for number, cells in rows if cells]
+
+
+def heading(cell: Cell) -> str:
+    """A heading or keyword without case, punctuation, spaces or a bracketed remark."""
+    return re.sub(r"[\W_]+", "", re.sub(r"[(\[].*?[)\]]", "", str(cell)).casefold())

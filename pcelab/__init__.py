@@ -7,10 +7,20 @@
 """
 
 import importlib
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
+from pcelab import examples
 from pcelab.base.errors import AccuracyWarning, ConvergenceError, InputError, ModelError
 from pcelab.base.version import __version__
+from pcelab.chaos.designs import Design, design
+from pcelab.chaos.fitting import fit
+from pcelab.chaos.from_data import fit_data
+from pcelab.chaos.galerkin import galerkin
+from pcelab.chaos.surface import Surface
+from pcelab.files.reports import report
+from pcelab.files.runs import read_runs, write_design
+from pcelab.files.storage import load, save
+from pcelab.files.variables import read_inputs
 from pcelab.inputs.families import (
     Beta,
     Exponential,
@@ -24,42 +34,84 @@ from pcelab.inputs.families import (
 )
 from pcelab.inputs.histogram import Histogram
 from pcelab.inputs.joint import Inputs
+from pcelab.models.linear_system import LinearSystem
 from pcelab.models.problem import Problem
+from pcelab.reliability.automatic import failure_probability
+from pcelab.reliability.classical import response_surface
+from pcelab.reliability.estimate import Estimate
+from pcelab.reliability.first_order import form
+from pcelab.reliability.sampling import importance_sampling, monte_carlo
+from pcelab.reliability.second_order import sorm
+from pcelab.reliability.subset import subset_simulation
+from pcelab.studies.analysis import analyze
+from pcelab.studies.comparison import compare
+from pcelab.studies.orders import convergence
+from pcelab.studies.thresholds import sweep
 
-_ON_DEMAND = {
-    "Estimate": "reliability.estimate",
-    "monte_carlo": "reliability.sampling",
-    "importance_sampling": "reliability.sampling",
-    "subset_simulation": "reliability.subset",
-    "form": "reliability.first_order",
-    "sorm": "reliability.second_order",
-    "failure_probability": "reliability.automatic",
-    "response_surface": "reliability.classical",
-    "Design": "chaos.designs",
-    "design": "chaos.designs",
-    "Surface": "chaos.surface",
-    "fit": "chaos.fitting",
-    "fit_data": "chaos.from_data",
-    "LinearSystem": "models.linear_system",
-    "galerkin": "chaos.galerkin",
-    "compare": "studies.comparison",
-    "convergence": "studies.orders",
-    "sweep": "studies.thresholds",
-    "analyze": "studies.analysis",
-    "read_inputs": "files",
-    "read_runs": "files",
-    "write_design": "files",
-    "save": "files",
-    "load": "files",
-    "report": "files",
-    "explore": "widgets.explorer",
-    "workbench": "widgets.workbench",
-}
+if TYPE_CHECKING:
+    from pcelab.widgets import course
+    from pcelab.widgets.explorer import explore
+    from pcelab.widgets.workbench import workbench
+
+__all__ = [
+    "AccuracyWarning",
+    "Beta",
+    "ConvergenceError",
+    "Design",
+    "Estimate",
+    "Exponential",
+    "Gamma",
+    "Gumbel",
+    "Histogram",
+    "InputError",
+    "Inputs",
+    "LinearSystem",
+    "Lognormal",
+    "ModelError",
+    "Normal",
+    "Problem",
+    "Surface",
+    "TruncatedNormal",
+    "Uniform",
+    "Weibull",
+    "__version__",
+    "analyze",
+    "compare",
+    "convergence",
+    "course",
+    "design",
+    "examples",
+    "explore",
+    "failure_probability",
+    "fit",
+    "fit_data",
+    "form",
+    "galerkin",
+    "importance_sampling",
+    "load",
+    "monte_carlo",
+    "read_inputs",
+    "read_runs",
+    "report",
+    "response_surface",
+    "save",
+    "sorm",
+    "subset_simulation",
+    "sweep",
+    "workbench",
+    "write_design",
+]
+
+# The widgets load ipywidgets, which a script should not have to wait for.
+_WIDGET_MODULES = {"course": "course", "explore": "explorer", "workbench": "workbench"}
 
 
 def __getattr__(name: str) -> Any:
-    if name in ("examples", "plots", "course"):
-        return importlib.import_module(f"pcelab.{name}")
-    if name in _ON_DEMAND:
-        return getattr(importlib.import_module(f"pcelab.{_ON_DEMAND[name]}"), name)
-    raise AttributeError(f"module 'pcelab' has no attribute {name!r}")
+    if name not in _WIDGET_MODULES:
+        raise AttributeError(f"module 'pcelab' has no attribute {name!r}")
+    module = importlib.import_module(f"pcelab.widgets.{_WIDGET_MODULES[name]}")
+    return module if name == "course" else getattr(module, name)
+
+
+def __dir__() -> list[str]:
+    return __all__

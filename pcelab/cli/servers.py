@@ -1,0 +1,50 @@
+"""`pcelab lab` and `pcelab app`. Each becomes the server's process, so that signals reach it."""
+
+import importlib.util
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+from pcelab.base.errors import InputError
+from pcelab.cli.lessons import FIRST, copy_lessons
+
+_APP = Path(__file__).resolve().parents[1] / "widgets" / "static" / "app.ipynb"
+
+
+def lessons_folder(given: str | None) -> Path:
+    """In a clone its own lessons; elsewhere a copy, which keeps whatever was edited."""
+    if given is None:
+        for parent in (Path.cwd(), *Path.cwd().parents):
+            if (parent / "lessons" / FIRST).is_file() and (parent / "pcelab" / "cli").is_dir():
+                return parent / "lessons"
+    folder = Path(given or "pcelab-lessons").expanduser().resolve()
+    copy_lessons(folder)
+    return folder
+
+
+def lab(arguments: list[str]) -> int:
+    """Open JupyterLab on the first lesson. Its token and its loopback address stay as they are."""
+    named = bool(arguments) and not arguments[0].startswith("-")
+    folder = lessons_folder(arguments[0] if named else None)
+    print(f"The lessons are in {folder}", flush=True)
+    own = {"--ServerApp.root_dir": str(folder), "--LabApp.default_url": f"/lab/tree/{FIRST}"}
+    options = [f"{k}={v}" for k, v in own.items() if not any(a.startswith(k) for a in arguments)]
+    if hasattr(os, "geteuid") and os.geteuid() == 0 and "--allow-root" not in arguments:
+        options.append("--allow-root")
+    os.chdir(folder)
+    return _become("jupyterlab", [*options, *arguments[named:]])
+
+
+def app(arguments: list[str]) -> int:
+    """Serve the workbench and the explorer through Voilà, which listens on loopback by default."""
+    if importlib.util.find_spec("voila") is None:
+        raise InputError("pcelab app needs Voilà. Install it with: pip install voila")
+    return _become("voila", [str(_APP), *arguments])
+
+
+def _become(module: str, arguments: list[str]) -> int:
+    command = [sys.executable, "-m", module, *arguments]
+    if os.name == "nt":  # there, exec would hand the console back at once
+        return subprocess.call(command)
+    os.execv(sys.executable, command)

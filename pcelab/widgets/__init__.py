@@ -1,0 +1,1 @@
+"""Controls wired to the layers below. There is no mathematics here."""

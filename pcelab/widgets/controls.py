@@ -1,0 +1,80 @@
+"""Compact controls, and checked values for them."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import ipywidgets as w
+
+from pcelab.base.checks import number, suggestion
+from pcelab.base.display import inert
+from pcelab.base.errors import InputError
+
+Options = Iterable[Any] | Mapping[str, Any]
+
+
+def _pairs(options: Options) -> list[tuple[str, Any]]:
+    if isinstance(options, Mapping):
+        return list(options.items())
+    return [
+        (str(option).replace("-", " ") if isinstance(option, str) else f"{option:g}", option)
+        for option in options
+    ]
+
+
+def toggles(options: Options, value: Any) -> w.ToggleButtons:
+    """A row of buttons, for a few short options."""
+    return w.ToggleButtons(options=_pairs(options), value=value, layout={"width": "auto"})
+
+
+def menu(options: Options, value: Any) -> w.Dropdown:
+    """A drop-down list as wide as its longest option."""
+    pairs = _pairs(options)
+    width = 34 + 6.6 * min(max(len(text) for text, _ in pairs), 30)
+    return w.Dropdown(options=pairs, value=value, layout={"width": f"{width:.0f}px"})
+
+
+def slider(low: float, high: float, step: float, value: float, width: int = 220) -> Any:
+    """A slider; of whole numbers if `step` is an int."""
+    kind = w.IntSlider if isinstance(step, int) else w.FloatSlider
+    return kind(min=low, max=high, step=step, value=value, layout={"width": f"{width}px"})
+
+
+def steps(options: Options, value: Any, width: int = 260) -> w.SelectionSlider:
+    """A slider over listed values."""
+    return w.SelectionSlider(options=_pairs(options), value=value, layout={"width": f"{width}px"})
+
+
+def styled(widget: Any, *classes: str) -> Any:
+    """The widget, with CSS classes."""
+    widget._dom_classes = (*widget._dom_classes, *classes)
+    return widget
+
+
+def caption(text: str, **layout: str) -> w.HTML:
+    """A small label."""
+    return styled(w.HTML(inert(text), layout=layout), "pce-label")
+
+
+def labelled(name: str, control: Any, text: str | None = None) -> w.VBox:
+    """The control under its label."""
+    return styled(w.VBox([caption(text or name.replace("_", " ")), control]), f"pce-control-{name}")
+
+
+def assign(name: str, control: Any, value: Any) -> None:
+    """Set a control from Python. Left alone, a slider would quietly clip the value."""
+    if hasattr(control, "options"):
+        allowed = [option for _, option in control.options]
+        if isinstance(value, bool) != isinstance(control.value, bool) or value not in allowed:
+            hint = (
+                suggestion(value, allowed)
+                if isinstance(allowed[0], str)
+                else f"Choose from {allowed}."
+            )
+            raise InputError(f"{name} cannot be {value!r}. {hint}")
+    elif not control.min <= number(value, name) <= control.max or (
+        isinstance(control, w.IntSlider) and value % 1
+    ):
+        raise InputError(
+            f"{name} cannot be {value!r}: it runs from {control.min:g} to {control.max:g}."
+        )
+    control.value = value

@@ -1,0 +1,25 @@
+"""A download button whose file is made only when it is clicked."""
+
+from collections.abc import Callable
+from typing import Any
+
+import anywidget
+import traitlets
+
+from pcelab.widgets.pane import STATIC
+
+
+class Download(anywidget.AnyWidget):
+    """`make` returns the file's content, or None if it has explained why there is none."""
+
+    _esm = (STATIC / "download.js").read_text(encoding="utf-8")
+    label = traitlets.Unicode().tag(sync=True)
+
+    def __init__(self, label: str, name: str, make: Callable[[], bytes | None]) -> None:
+        super().__init__(label=label)
+        self._name, self._make = name, make
+        self.on_msg(self._answer)
+
+    def _answer(self, _: Any, message: dict[str, str], buffers: Any) -> None:
+        if (data := self._make()) is not None:
+            self.send({"ticket": message["ticket"], "name": self._name}, [data])

@@ -1,0 +1,113 @@
+"""A panel: controls on top, one plain sentence, and panes that redraw."""
+
+import warnings
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import Any
+
+import ipywidgets as w
+
+from pcelab.base.display import inert
+from pcelab.base.errors import AccuracyWarning, ConvergenceError, InputError, ModelError
+from pcelab.base.threads import one_thread
+from pcelab.plots.style import Figure
+from pcelab.widgets.controls import assign, labelled, styled
+from pcelab.widgets.pane import Pane
+
+REFUSALS = (InputError, ModelError, ConvergenceError)
+
+
+class Panel(w.VBox):  # type: ignore[misc]
+    """Each control is also an attribute. `sentence` is what the panel says now."""
+
+    def __init__(self, title: str, controls: Mapping[str, Any]) -> None:
+        super().__init__(_dom_classes=["pce-panel"])
+        self._title, self._said, self._held = title, w.HTML(), False
+        self.sentence = ""
+        self._controls = dict(controls)
+        for control in controls.values():
+            control.observe(self._changed, "value")
+
+    def __getattr__(self, name: str) -> Any:
+        if name in self.__dict__.get("_controls", ()):
+            return self._controls[name].value
+        raise AttributeError(f"{type(self).__name__} has no attribute {name!r}")
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        if name in self.__dict__.get("_controls", ()):
+            assign(name, self._controls[name], value)
+        else:
+            super().__setattr__(name, value)
+
+    def __repr__(self) -> str:
+        return f"<{self._title}>"
+
+    def _redraw(self) -> None:
+        raise NotImplementedError
+
+    def _say(self, sentence: str, tone: str = "good") -> None:
+        """`tone` is "good", "doubt", "bad" or "refused"."""
+        self.sentence = sentence
+        self._said.value = (
+            f'<div class="pce-sentence pce-{tone}" role="status">{inert(sentence)}</div>'
+        )
+
+    def _changed(self, _: Any = None) -> None:
+        if self._held:
+            return
+        # Left alone, an error in a callback would reach only the browser's log.
+        try:
+            with one_thread(), warnings.catch_warnings(action="ignore", category=AccuracyWarning):
+                self._redraw()
+        except REFUSALS as refusal:
+            self._say(str(refusal), "refused")
+        except Exception as error:
+            self._say(f"Something went wrong: {type(error).__name__}: {error}", "refused")
+            raise
+
+    @contextmanager
+    def _together(self) -> Iterator[None]:
+        """Change several controls for the price of one redraw."""
+        held, self._held = self._held, True
+        try:
+            yield
+        finally:
+            self._held = held
+        self._changed()
+
+
+def row(children: Sequence[Any], *classes: str) -> w.HBox:
+    """Widgets side by side, wrapping on a narrow page."""
+    return styled(w.HBox(list(children)), "pce-row", *classes)
+
+
+@dataclass(frozen=True)
+class Scene:
+    """What a simple panel shows for one setting of its controls."""
+
+    sentence: str
+    panes: Sequence[Figure | str]
+    tone: str = "good"
+
+
+class SimplePanel(Panel):
+    """A panel whose `draw` function takes the controls' values by name."""
+
+    def __init__(self, title: str, draw: Callable[..., Scene], **controls: Any) -> None:
+        super().__init__(title, controls)
+        self._draw, self._results = draw, row([], "pce-results")
+        self.children = [
+            row([labelled(name, c) for name, c in controls.items()]),
+            self._said,
+            self._results,
+        ]
+        self._changed()
+
+    def _redraw(self) -> None:
+        scene = self._draw(**{name: control.value for name, control in self._controls.items()})
+        if not self._results.children:
+            self._results.children = [Pane() for _ in scene.panes]
+        for pane, content in zip(self._results.children, scene.panes, strict=True):
+            pane.show(content)
+        self._say(scene.sentence, scene.tone)

@@ -65,7 +65,8 @@ def _sparse_grid(rules: list[list[Rule]], basis: Basis) -> Rule:
 
 
 def _most_points(rules: list[list[Rule]], order: int) -> int:
-    """An upper bound on the distinct points, from the nodes that each level adds."""
+    """The distinct points, from the nodes that each level adds. For Gauss rules in no more variables
+    than the order, this is only an upper bound."""
     counts = np.ones(1)
     for levels in rules:
         seen = [
@@ -74,6 +75,12 @@ def _most_points(rules: list[list[Rule]], order: int) -> int:
         ]
         counts = np.convolve(counts, np.diff([0, *map(len, seen)]))[: order + 1]
     return int(min(counts.sum(), 1e6 * MAX_RUNS))
+
+
+def grid_size(variables: int, order: int, nested: bool) -> int:
+    """The points of a sparse grid in normal variables, counted without building it."""
+    rule = (lambda level: nested_rule(HERMITE, level)) if nested else HERMITE.gauss
+    return _most_points([[rule(level + 1) for level in range(order + 1)]] * variables, order)
 
 
 def _points(basis: Basis, families: Sequence[Family], t: Array, weights: Array) -> Points:

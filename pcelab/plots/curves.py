@@ -34,7 +34,9 @@ def margin_cdfs(
         series(*curve(values), name, k, width=2.5)
         for k, (name, values) in enumerate(others.items())
     ]
-    return figure(traces, title, axis("margin"), axis("probability of less", (floor, 1), log=True))
+    return figure(
+        traces, title, axis("margin", span), axis("probability of less", (floor, 1), log=True)
+    )
 
 
 def share_bars(shares: Mapping[str, "pd.Series[float]"], title: str, most: int = 10) -> Figure:

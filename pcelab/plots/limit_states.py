@@ -106,7 +106,7 @@ def relief(plane: Plane, truth: Array, surface: Array) -> Figure:
         "zaxis": walls | {"title": {"text": "margin"}, "range": [low, high]},
         "aspectmode": "manual",
         "aspectratio": {"x": 1, "y": 1, "z": 0.8},
-        "camera": {"eye": {"x": -1.7, "y": -1.25, "z": 0.8}, "center": {"z": -0.2}},
+        "camera": {"eye": {"x": -2.0, "y": -1.5, "z": 0.85}, "center": {"z": -0.2}},
     }
     traces = [
         sheet,

@@ -10,7 +10,7 @@ import numpy as np
 from pcelab.base.drawing import GREY
 from pcelab.base.values import Array
 from pcelab.inputs.joint import Inputs
-from pcelab.plots.style import Figure, Trace, area, axis, figure, label
+from pcelab.plots.style import Figure, Trace, area, axis, figure, key, label
 
 _STEPS = 101
 
@@ -36,7 +36,10 @@ class Plane:
     @cached_property
     def _ticks(self) -> Array:
         # It widens only in whole steps, and only for a design point that would be out of sight.
-        reach = max(4.6, float(np.ceil(np.abs(self._centre[list(self.pair)]).max() + 0.2)))
+        reach = max(
+            4.6 if self.space == "u" else 4.0,
+            float(np.ceil(np.abs(self._centre[list(self.pair)]).max() + 0.2)),
+        )
         return np.linspace(-reach, reach, _STEPS)
 
     def _shown(self, k: int, coordinate: Array) -> Array:
@@ -93,8 +96,15 @@ class Plane:
         """Traces on this plane. In `u`, circles stay round."""
         x, y = self.axis(0), self.axis(1)
         if self.space == "u":
-            x, y = x | {"constrain": "domain"}, y | {"scaleanchor": "x", "constrain": "domain"}
-        return figure(traces, title, x, y)
+            x, y = (
+                x | {"constrain": "domain"},
+                y | {"scaleanchor": "x", "constrain": "domain", "constraintoward": "bottom"},
+            )
+        # A key of fixed height, unlike a legend, lets planes side by side line up.
+        margin = {"l": 44, "r": 10, "t": 30 if title else 4, "b": 76}
+        return figure(
+            traces, title, x, y, margin=margin, showlegend=False, annotations=[key(traces)]
+        )
 
     def density(self) -> list[Trace]:
         """Nested regions that hold 39, 86 and 99 % of the two inputs' probability."""

@@ -16,6 +16,7 @@ Trace = dict[str, Any]
 INK = "#222222"  # a widget swaps this for the theme's text colour
 SERIES = (BLUE, VERMILION, GREEN, PURPLE, ORANGE, GREY)
 DASHES = ("dash", "dot", "dashdot", "longdash", "longdashdot", "solid")
+_SIGNS = {"circle": "●", "circle-open": "○", "star": "★", "x": "✖", "diamond": "◆", "square": "■"}
 _GRID, _CLEAR = "rgba(128,128,128,0.18)", "rgba(0,0,0,0)"
 
 
@@ -34,7 +35,7 @@ def axis(
 ) -> dict[str, Any]:
     """An axis; `span` holds it still."""
     settings = {
-        "title": {"text": title, "standoff": 6},
+        "title": {"text": title, "standoff": 5, "font": {"size": 13}},
         "gridcolor": _GRID,
         "zeroline": False,
         "showline": True,
@@ -84,6 +85,31 @@ def figure(
         "uirevision": repr([(a["title"]["text"], a.get("range")) for a in (x, y)]),
     }
     return {"data": list(traces), "layout": layout | more}
+
+
+def key(traces: Sequence[Trace]) -> dict[str, Any]:
+    """A compact legend of at most two lines, as an annotation under the axes."""
+    entries, lengths = [], []
+    for trace in (trace for trace in traces if trace["showlegend"]):
+        if "marker" in trace:
+            sign, colour = _SIGNS[trace["marker"]["symbol"]], trace["marker"]["color"]
+        elif "line" in trace:
+            sign, colour = (
+                "<b>—</b>" if trace["line"]["dash"] == "solid" else "<b>- -</b>",
+                trace["line"]["color"],
+            )
+        else:
+            sign, colour = "█", trace["fillcolor"]
+        entries.append(f'<span style="color:{colour}">{sign}</span> {trace["name"]}')
+        lengths.append(len(trace["name"]) + 4)
+    first = (
+        len(entries)
+        if sum(lengths) < 36
+        else int(np.abs(np.cumsum(lengths) - sum(lengths) / 2).argmin()) + 1
+    )
+    text = "<br>".join("   ".join(part) for part in (entries[:first], entries[first:]) if part)
+    place = {"xref": "paper", "yref": "paper", "x": 0.5, "y": 0, "xshift": -14, "yshift": -44}
+    return place | {"text": text, "yanchor": "top", "showarrow": False, "font": {"size": 11}}
 
 
 def _scatter(x: Any, y: Any, name: str, mode: str, **more: Any) -> Trace:

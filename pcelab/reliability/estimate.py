@@ -34,6 +34,7 @@ class Estimate(Card):
     data: pd.DataFrame | None = None
     seed: int | None = None
     _target: Any = None
+    _steps: tuple[Any, ...] = ()  # the surrogate behind each row of the history
     _beta: float | None = None  # FORM knows it even where pf rounds to 1
 
     @property

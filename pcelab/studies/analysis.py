@@ -77,7 +77,7 @@ def _conclude(
     pf = min(pf, 1.0)
     interval = (max(min(low, pf), 0.0), min(max(high, pf), 1.0))
     doubts = _doubts(strategy, outcome, pf, interval)
-    strategy.note("result", pf, *interval)
+    strategy.note("result", belief, pf, *interval)
     mixture = belief.mixture
     return Analysis(
         pf=pf,
@@ -89,6 +89,7 @@ def _conclude(
         trusted=not doubts,
         surface=_surface(strategy, outcome),
         history=pd.DataFrame(strategy.history),
+        _steps=tuple(strategy.surrogates),
         data=ledger.table(),
         seed=seed,
         _target=ledger.problem,

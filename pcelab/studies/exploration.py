@@ -111,7 +111,7 @@ class Exploration:
             except (InputError, ModelError) as error:
                 self.cells[setting] = Cell(reason=str(error))
         surfaces = list(fitted.values())
-        if self.planar and surfaces and self.truth.pf > 1e-8:
+        if self.planar and surfaces and not 0 < self.truth.pf < 1e-8:  # that is beyond their reach
             found = quick_probabilities(surfaces).tolist()
         else:
             found = [quick_probability(surface)[0].pf for surface in surfaces]

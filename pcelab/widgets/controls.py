@@ -29,7 +29,7 @@ def toggles(options: Options, value: Any) -> w.ToggleButtons:
 def menu(options: Options, value: Any) -> w.Dropdown:
     """A drop-down list as wide as its longest option."""
     pairs = _pairs(options)
-    width = 34 + 6.6 * min(max(len(text) for text, _ in pairs), 30)
+    width = 32 + 6.0 * min(max(5, *(len(text) for text, _ in pairs)), 40)
     return w.Dropdown(options=pairs, value=value, layout={"width": f"{width:.0f}px"})
 
 

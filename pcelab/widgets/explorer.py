@@ -62,7 +62,7 @@ class Explorer(Panel):
             "distribution": menu(
                 [AS_GIVEN, *FAMILIES], "normal" if subjects[first].degree else AS_GIVEN
             ),
-            "correlation": slider(-0.95, 0.95, 0.05, 0.0, width=165),
+            "correlation": slider(-0.95, 0.95, 0.05, 0.0, width=155),
             "design": menu(DESIGNS.keys(), "point"),
             "basis": toggles(BASES.keys(), "hermite"),
             "space": toggles("ux", "u"),

@@ -136,9 +136,7 @@ class Form:
         self._changed = changed
         self.formula = styled(w.Text(placeholder="R - S", layout={"width": "100%"}), "pce-formula")
         self.pairs = styled(
-            w.Textarea(
-                placeholder="one pair a line, as in\nR, S: 0.3", rows=3, layout={"width": "190px"}
-            ),
+            w.Textarea(placeholder="a pair a line:\nR, S: 0.3", rows=3, layout={"width": "190px"}),
             "pce-pairs",
         )
         self.pairs.observe(changed, "value")

@@ -1,9 +1,11 @@
 """A panel: controls on top, one plain sentence, and panes that redraw."""
 
+import importlib
+import sys
 import warnings
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import ipywidgets as w
@@ -25,6 +27,8 @@ class Panel(w.VBox):  # type: ignore[misc]
         super().__init__(_dom_classes=["pce-panel"])
         self._title, self._said, self._held = title, w.HTML(), False
         self.sentence = ""
+        for module in ("interpolate", "optimize", "stats"):  # now, and not on some later click
+            importlib.import_module(f"scipy.{module}")
         self._controls = dict(controls)
         for control in controls.values():
             control.observe(self._changed, "value")
@@ -89,14 +93,21 @@ class Scene:
     sentence: str
     panes: Sequence[Figure | str]
     tone: str = "good"
+    limits: Mapping[str, int] = field(default_factory=dict)  # the top of a slider, where it varies
 
 
 class SimplePanel(Panel):
-    """A panel whose `draw` function takes the controls' values by name."""
+    """A panel whose `draw` function takes the controls' values by name.
 
-    def __init__(self, title: str, draw: Callable[..., Scene], **controls: Any) -> None:
+    A `slow` one says that it is working while it draws.
+    """
+
+    def __init__(
+        self, title: str, draw: Callable[..., Scene], slow: bool = False, **controls: Any
+    ) -> None:
         super().__init__(title, controls)
-        self._draw, self._results = draw, row([], "pce-results")
+        self._draw, self._slow, self._results = draw, slow, row([], "pce-results")
+        self._limited: set[str] = set()
         self.children = [
             row([labelled(name, c) for name, c in controls.items()]),
             self._said,
@@ -105,9 +116,22 @@ class SimplePanel(Panel):
         self._changed()
 
     def _redraw(self) -> None:
-        scene = self._draw(**{name: control.value for name, control in self._controls.items()})
+        if self._slow:
+            self._say("Working…", "doubt")
+        values = {name: control.value for name, control in self._controls.items()}
+        # A slider at its end stays at the end, wherever that moves.
+        ends = {name for name in self._limited if values[name] == self._controls[name].max}
+        scene = self._draw(**(values | dict.fromkeys(ends, sys.maxsize)))
+        self._limited = set(scene.limits)
         if not self._results.children:
             self._results.children = [Pane() for _ in scene.panes]
         for pane, content in zip(self._results.children, scene.panes, strict=True):
             pane.show(content)
         self._say(scene.sentence, scene.tone)
+        self._held = True
+        for name, top in scene.limits.items():
+            control = self._controls[name]
+            at_end = control.value == control.max
+            control.max = top
+            control.value = top if at_end else control.value
+        self._held = False

@@ -98,6 +98,22 @@ class Belief:
             np.log(self.weights + 1e-300) + special.log_ndtr(-self._standardised / inflation)
         )
 
+    @cached_property
+    def moat(self) -> Array:
+        """The points predicted safe that a small step towards failure would make fail.
+
+        If the surrogate places a jump too far out, its mistake lies here, however sure it is.
+        """
+        if not len(self.mixture.shares):
+            return np.zeros(len(self.u), dtype=bool)
+        towards = self.mixture.centres[
+            squared_distances(self.u, self.mixture.centres).argmin(axis=1)
+        ]
+        steps = (
+            towards / (np.linalg.norm(towards, axis=1, keepdims=True) + 1e-9) / max(self.beta, 2)
+        )
+        return np.asarray((self.margin > 0) & (self.surrogate(self.u + 0.7 * steps) <= 0))
+
     def draw(self, count: int, inflation: float) -> Array:
         """Rows of the population, at random in proportion to their stakes, without repeats."""
         return np.argsort(-(self.stakes(inflation) + self.rng.gumbel(size=len(self.u))))[:count]

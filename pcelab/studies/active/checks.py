@@ -19,6 +19,11 @@ class Finding:
     low: float
     high: float
 
+    @property
+    def half_width(self) -> float:
+        """Of the range, relative to the centre."""
+        return (self.high - self.low) / (2 * self.centre)
+
 
 def plausible(inputs: Inputs, u: Array, reach: float, unlikely: float) -> Array:
     """`u` drawn in to where the model can be expected to work.
@@ -92,8 +97,7 @@ def trace(ledger: Ledger, u: Array, allowance: int) -> Array:
         u, value = goal, found
         if moved < 0.7 or abs(found) < 0.02 * np.linalg.norm(gradient):
             return u
-    safe = 0.0  # no usable slope: halve the way to the origin instead
-    inner, outer = safe, 1.0
+    inner, outer = 0.0, 1.0  # no usable slope: search the way to the origin instead
     for _ in range(min(3, stop - len(ledger))):
         middle = (2 * outer + inner) / 3
         fails = ledger.run(middle * u[None], "found")[0] <= 0
@@ -101,26 +105,29 @@ def trace(ledger: Ledger, u: Array, allowance: int) -> Array:
     return outer * u
 
 
-def sample_the_model(ledger: Ledger, belief: Belief, anchors: Array, inflation: float) -> Finding:
-    """Spend the remaining runs on counting the surrogate's mistakes. This has no bias.
+def sample_the_model(
+    ledger: Ledger, belief: Belief, anchors: Array, inflation: float, count: int
+) -> Finding:
+    """Count the surrogate's mistakes on a weighted sample. This assumes no smoothness.
 
-    Points are drawn where a mistake is likely, and with a floor wherever failure is predicted or
-    was seen, so that a mistake that the surrogate did not expect still shows.
+    Points are drawn where a mistake is likely, with a floor in and around every predicted or
+    seen failure region, so that a mistake that the surrogate did not expect shows as well.
     """
-    count, weights = ledger.left, belief.weights
-    predicted = belief.margin <= 0
+    weights, predicted = belief.weights, belief.margin <= 0
     near = np.zeros(len(weights), dtype=bool)
     for anchor in anchors:
         near |= belief.u @ anchor > (length := np.linalg.norm(anchor)) * (length - 0.4)
     chance = special.ndtr(-np.abs(belief.margin) / (inflation * belief.doubt))
     parts = [
-        (0.55, weights * chance),
-        (0.2, weights * np.sqrt(chance)),
-        (0.1, weights * predicted),
-        (0.5, weights * near),
-        (0.05, np.ones(len(weights))),
+        (0.45, chance),
+        (0.15, np.sqrt(chance)),
+        (0.15, predicted),
+        (0.25, belief.moat),
+        (0.5, near),
     ]
-    density = np.sum([share * part / part.sum() for share, part in parts if part.sum() > 0], axis=0)
+    density = np.full(len(weights), 0.03 / len(weights))
+    for share, part in parts:
+        density += share * weights * part / (weights @ part + 1e-300)
     density /= density.sum()
     rows = belief.rng.choice(len(weights), count, p=density)
     distinct, again = np.unique(rows, return_inverse=True)
@@ -128,12 +135,11 @@ def sample_the_model(ledger: Ledger, belief: Belief, anchors: Array, inflation: 
     worth = weights[rows] / density[rows] / belief.pf
     mistakes = worth * (failed.astype(int) - predicted[rows])
     centre = 1 + mistakes.mean()
-    # Allow for a few mistakes of the heavier kind that happened not to be drawn.
-    unseen = np.quantile(
-        worth[(chance[rows] > 0.01) | predicted[rows] | near[rows] | (worth == worth.min())], 0.8
-    )
+    # Allow for two mistakes of the heavier kind that happened not to be drawn.
+    watched = (predicted | belief.moat | near)[rows]
+    unseen = np.quantile(worth[watched] if watched.any() else worth, 0.7)
     error = np.sqrt(mistakes.var() / count + 2 * (unseen / count) ** 2 + 0.01**2)
     if centre < error:
         centre = max(float(np.mean(worth * failed)), 1e-3)
-    factor = float(np.exp(min(2.2 * error / centre, 20)))
+    factor = float(np.exp(min(2.2 * error / centre, 7)))
     return Finding(float(centre), centre / factor, centre * factor)

@@ -77,6 +77,16 @@ class Process:
                 doubt[rows] = np.maximum(1 - (near**2).sum(axis=1), 0) + self.nugget + of_trend
         return mean, np.sqrt(self.variance * doubt)
 
+    @cached_property
+    def rough(self) -> bool:
+        """Whether much of the output changes faster than the runs resolve, as at a jump.
+
+        The standard errors rest on smoothness, and are then too small.
+        """
+        spread = self.predict(self.runs)[0].var()
+        quick = self.lengths.min() < 0.7 and self.variance > 0.01 * spread
+        return bool(len(self.weights) and (quick or self.nugget * self.variance > 0.004 * spread))
+
     def left_out(self, y: Array) -> Array:
         """Each run's output as predicted from the others, with the terms and lengths held."""
         whiten, q, _ = self._factors

@@ -16,7 +16,7 @@ from pcelab.studies.active.kriging import Process
 from pcelab.studies.active.ledger import Ledger
 
 MIN_RUNS = 5
-_CHECK, _PROBES = 10, 8
+_CHECK, _PROBES, _SAMPLE = 10, 8, 120
 _MOST_LEARNT = 450  # a Gaussian process slows with the cube of its runs
 _GOAL = 0.07  # the half-width, relative to pf, at which to stop while runs are plentiful
 
@@ -38,6 +38,7 @@ class Strategy:
         self.model_inputs = ledger.problem.inputs._subset(ledger.problem._arguments)
         self.anchors = np.empty((0, self.n))
         self.history: list[dict[str, Any]] = []
+        self.surrogates: list[Surrogate] = []  # one for each row of the history
         self.inflation = 1.0  # how far recent runs missed, in the surrogate's standard errors
         self._processes: dict[str, Process] = {}
 
@@ -48,24 +49,29 @@ class Strategy:
         reserve = max(
             ledger.budget // 3 if ledger.budget >= 120 else 0, ledger.budget - _MOST_LEARNT
         )
-        checks_made = 0
         while True:
             belief = self.believe()
             spare = ledger.left - reserve
-            goal = _GOAL * (1 + 1.5 * len(ledger) / min(ledger.budget, 500))
-            expected = belief.width(max(self.inflation, 1.0))
+            goal = _GOAL * (1 + len(ledger) / min(ledger.budget, 500))
             last_chance = not reserve and ledger.left < checking + 4
-            if belief.pf and ledger.left >= 8 and (expected <= goal or last_chance):
+            ready = belief.width(max(self.inflation, 1.0)) <= goal
+            rough = any(process.rough for process in belief.surrogate.emulator.processes.values())
+            if rough and (ready or last_chance):
+                if spare < _SAMPLE:
+                    return self._sample(belief, ledger.left)
+                outcome = self._sample(belief, _SAMPLE)
+                if outcome.finding and outcome.finding.half_width <= 2 * goal:
+                    return outcome
+            elif belief.pf and ledger.left >= 8 and (ready or last_chance):
                 finding = self._check(belief)
-                checks_made += 1
-                if finding and (last_chance or (finding.high - finding.low) / 2 <= 1.5 * goal):
+                if finding and (last_chance or finding.half_width <= 1.5 * goal):
                     return Outcome(belief, finding, "check")
-                if spare > 0 or not reserve:
-                    continue
-                belief = self.believe()
-            if spare <= 0 or (not belief.pf and self._nothing_to_find()):
-                return self._last_resort(belief)
-            self._learn(belief, spare if reserve or spare < checking + 4 else spare - checking)
+                if spare <= 0 < reserve:
+                    return self._sample(self.believe(), ledger.left)
+            elif spare <= 0 or (not belief.pf and self._nothing_to_find()):
+                return self._sample(belief, ledger.left)
+            else:
+                self._learn(belief, spare if reserve or last_chance else spare - checking)
 
     def _start(self) -> None:
         """The origin, and a Sobol sample that is widened most where there are few directions."""
@@ -78,7 +84,7 @@ class Strategy:
             checks.plausible(self.ledger.inputs, np.vstack([0 * u[0], u]), 4.2, 2.5), "start"
         )
 
-    def believe(self, stage: str = "learn") -> Belief:
+    def believe(self) -> Belief:
         """Refit the surrogate to the runs so far."""
         with one_thread():
             emulator = self.emulate(self._outputs_that_matter())
@@ -88,11 +94,12 @@ class Strategy:
                 self.rng,
             )
         errors = 2 * max(self.inflation, 1)
-        self.note(stage, belief.pf, belief.shifted(-errors), belief.shifted(errors))
+        self.note("learn", belief, belief.pf, belief.shifted(-errors), belief.shifted(errors))
         return belief
 
-    def note(self, stage: str, pf: float, low: float, high: float) -> None:
+    def note(self, stage: str, belief: Belief, pf: float, low: float, high: float) -> None:
         """Add a row to the history."""
+        self.surrogates.append(belief.surrogate)
         self.history.append(
             {"stage": stage, "runs": len(self.ledger), "pf": pf, "low": low, "high": high}
         )
@@ -101,8 +108,8 @@ class Strategy:
         """The runs to fit. In many variables a probe lies so far out that fitting it would spoil
         the surrogate where it matters, and finite-difference runs nearly coincide."""
         purposes = np.array(self.ledger.purposes)
-        left_out = np.isin(purposes, ["trace", "sample"] + ["probe"] * (self.n > 5))
-        return np.flatnonzero(~left_out)
+        left_out = np.isin(purposes, ["trace"] + ["probe"] * (self.n > 5))
+        return np.flatnonzero(~left_out)[:_MOST_LEARNT]
 
     def emulate(self, names: list[str]) -> Emulator:
         """The emulator of these outputs."""
@@ -158,8 +165,8 @@ class Strategy:
         ledger = self.ledger
         finding, typical = checks.check_limit_state(ledger, belief, min(_CHECK, ledger.left - 2))
         self.inflation = float(np.clip(typical, 0.5, 3))
-        self.note("check", belief.pf, belief.pf * finding.low, belief.pf * finding.high)
-        if finding.high - finding.low > 0.4 and ledger.left > _CHECK + _PROBES:
+        self.note("check", belief, belief.pf, belief.pf * finding.low, belief.pf * finding.high)
+        if finding.half_width > 0.25 and ledger.left > _CHECK + _PROBES:
             return finding  # failed already: keep the probes for the next time
         self._follow_up(belief, checks.probe(ledger, belief, min(_PROBES, ledger.left)))
         return None if len(self.unexplained(belief)) else finding
@@ -190,17 +197,20 @@ class Strategy:
         exact = all(not len(p.weights) and len(p.indices) > 1 for p in self._processes.values())
         return exact and self.ledger.purposes.count("probe") >= _PROBES
 
-    def _last_resort(self, belief: Belief) -> Outcome:
-        ledger = self.ledger
-        if not belief.pf or ledger.left < 30:
-            return Outcome(belief, None, "none")
-        if ledger.left > 100 + self.n:
+    def _sample(self, belief: Belief, allowance: int) -> Outcome:
+        """The check that needs no smoothness, and many runs."""
+        ledger, stop = self.ledger, len(self.ledger) + allowance
+        if belief.pf and allowance > 100 + self.n:
             known = len(self.anchors)
             self._follow_up(belief, checks.probe(ledger, belief, _PROBES))
             belief = self.believe() if len(self.anchors) > known else belief
-        if not belief.pf:
+        if not belief.pf or stop - len(ledger) < 30:
             return Outcome(belief, None, "none")
+        inflation = 1.3 * max(self.inflation, 1)
         finding = checks.sample_the_model(
-            ledger, belief, self.unexplained(belief), 1.3 * max(self.inflation, 1)
+            ledger, belief, self.unexplained(belief), inflation, stop - len(ledger)
+        )
+        self.note(
+            "sample", belief, *(belief.pf * r for r in (finding.centre, finding.low, finding.high))
         )
         return Outcome(belief, finding, "sample")

@@ -1,0 +1,135 @@
+"""Lessons 4 to 6: where to run the model, how often, and to what order."""
+
+import numpy as np
+
+from pcelab import examples
+from pcelab.base.drawing import BLUE, GREY
+from pcelab.chaos.designs import Design, design
+from pcelab.chaos.fitting import fit_quietly
+from pcelab.chaos.points import Points
+from pcelab.plots.clouds import point_cloud
+from pcelab.plots.curves import margin_cdfs
+from pcelab.plots.style import INK, axis, dots, figure, line
+from pcelab.plots.tables import percent, plain_table
+from pcelab.studies.exploration import Exploration, quick_probability
+from pcelab.widgets.controls import slider, toggles
+from pcelab.widgets.course.scenes import Stage, fitted, remembered
+from pcelab.widgets.panel import Panel, Scene, SimplePanel
+from pcelab.widgets.wording import judge
+
+_THREE = ("point", "root", "without-origin")
+
+
+def three_methods() -> Panel:
+    """The point, root and without-origin methods side by side."""
+    stage_of = remembered(lambda *arguments: Stage(examples.polynomial(*arguments)))
+
+    def draw(order: int, degree: int, distribution: str) -> Scene:
+        stage, settings = stage_of(degree, distribution), [(order, m, "hermite") for m in _THREE]
+        list(stage.fill(settings))
+        panes, errors = [], []
+        for setting in settings:
+            surface, pf = fitted(stage, setting)
+            errors.append(pf / stage.truth.pf - 1)
+            title = (
+                f"<b>{setting[1].replace('-', ' ')}</b>: {surface.runs} runs, {percent(errors[-1])}"
+            )
+            panes.append(stage.against_truth(surface, title, stage.runs_of(surface)))
+        worst = max(map(abs, errors))
+        if worst < 1e-3:
+            sentence = "All three are right to the digits shown: where the points lie does not matter here."
+        elif order % 2 == 0:
+            sentence = (
+                "At an even order the origin is a root already, so the three methods coincide."
+            )
+        else:
+            sentence = f"The errors in pf run from {percent(min(errors))} to {percent(max(errors))}; {_THREE[int(np.abs(errors).argmin())].replace('-', ' ')} does best here."
+        return Scene(
+            sentence, panes, "good" if worst <= 0.05 else "doubt" if worst <= 0.25 else "bad"
+        )
+
+    return SimplePanel(
+        "Three methods",
+        draw,
+        order=toggles(range(1, 8), 3),
+        degree=toggles(range(1, 6), 4),
+        distribution=toggles(("normal", "lognormal", "exponential"), "normal"),
+    )
+
+
+def rank() -> Panel:
+    """Points added one at a time, with the rank that they reach."""
+    stage = Stage(examples.polynomial(2, "lognormal"))
+
+    def draw(method: str, order: int, ties: int, runs: int) -> Scene:
+        whole = design(stage.problem.inputs, order, method, seed=ties or None)
+        runs, history = min(runs, len(whole)), whole.rank_history
+        traces = [
+            line([0, 2.1 * whole.terms], [whole.terms] * 2, "full rank", INK, width=1),
+            line(np.arange(len(whole) + 1), np.r_[0, history], "", GREY, "dot"),
+            dots(np.arange(1, runs + 1), history[:runs], "rank", BLUE, 6),
+        ]
+        growth = figure(
+            traces,
+            "Rank after each run",
+            axis("runs", (0, 2.1 * whole.terms)),
+            axis("rank", (0, 1.1 * whole.terms)),
+        )
+        surface, tone = None, "doubt"
+        sentence = f"{runs} runs cannot fix {whole.terms} coefficients. Add more."
+        if runs >= whole.terms:
+            surface = fit_quietly(
+                stage.problem, order, Design(method, whole._basis, Points(whole.u[:runs])), None
+            )
+            sentence, tone = judge(surface, quick_probability(surface)[0].pf, stage.truth.pf)
+        panes = [
+            point_cloud(stage.plane, whole, runs),
+            growth,
+            stage.against_truth(surface, "Surface against truth"),
+        ]
+        return Scene(sentence, panes, tone, {"runs": len(whole)})
+
+    ties = {"in order": 0} | {f"shuffle {k}": k for k in (1, 2, 3)}
+    methods = ("root", "point", "independent", "symmetric", "double")
+    return SimplePanel(
+        "Rank",
+        draw,
+        method=toggles(methods, "root"),
+        order=toggles((3, 4, 5), 5),
+        ties=toggles(ties, 0),
+        runs=slider(1, 27, 1, 24, 190),
+    )
+
+
+def order() -> Panel:
+    """The portal frame at rising order: what R² and Q² say, and the truth."""
+    frame, orders = Exploration(examples.portal_frame()), range(1, 6)
+
+    def score(value: float) -> str:
+        return "undefined" if np.isnan(value) else f"{value:.5f}"
+
+    def draw(design: str, order: int) -> Scene:
+        results = [fitted(frame, (p, design, "hermite")) for p in orders]
+        rows = [[p, s.runs, score(s.r2), score(s.q2)] for p, (s, _) in zip(orders, results)]
+        errors = [pf / frame.truth.pf - 1 for _, pf in results]
+        table = plain_table(
+            "Portal frame", ["order", "runs", "R²", "Q²", "error in pf"], rows, errors, order - 1
+        )
+        (surface, pf), (u, weights, truth) = results[order - 1], frame.sample
+        curves = {f"order {order}": surface._standard_margin(u)}
+        if order < orders[-1]:
+            curves[f"order {order + 1}"] = results[order][0]._standard_margin(u)
+        sentence, tone = judge(surface, pf, frame.truth.pf)
+        return Scene(
+            f"R² = {surface.r2:.5f}. {sentence}",
+            [margin_cdfs(weights, truth, curves, "CDF of the margin, in m"), table],
+            tone,
+        )
+
+    return SimplePanel(
+        "Order",
+        draw,
+        slow=True,
+        design=toggles(("independent", "point", "symmetric", "lhs"), "independent"),
+        order=toggles(orders, 2),
+    )

@@ -1,0 +1,186 @@
+"""Lessons 9 to 11: grids, sparse chaos and Galerkin's method, on real structures."""
+
+import math
+
+import numpy as np
+
+from pcelab import examples
+from pcelab.base.drawing import BLUE, GREY, VERMILION
+from pcelab.chaos.designs import design
+from pcelab.chaos.fitting import fit_quietly
+from pcelab.chaos.galerkin import galerkin
+from pcelab.chaos.quadrature import grid_size
+from pcelab.inputs.families import Normal
+from pcelab.plots.curves import margin_cdfs, share_bars
+from pcelab.plots.plane import Plane
+from pcelab.plots.style import INK, Figure, axis, dots, figure, line, series
+from pcelab.reliability.first_order import form
+from pcelab.studies.exploration import Exploration, quick_probability
+from pcelab.widgets.controls import slider, toggles
+from pcelab.widgets.course.scenes import remembered
+from pcelab.widgets.panel import Panel, Scene, SimplePanel
+from pcelab.widgets.wording import judge
+
+_RULES = ("tensor", "smolyak", "smolyak-nested")
+
+
+def _normals(count: int) -> dict[str, Normal]:
+    return {f"x{k + 1}": Normal(0, 1) for k in range(count)}
+
+
+def _runs(rule: str, variables: int, order: int) -> int:
+    if rule == "tensor":
+        return int((order + 1) ** variables)
+    if variables <= order:
+        return len(design(_normals(variables), order, rule))
+    return grid_size(variables, order, nested=rule == "smolyak-nested")
+
+
+def _duration(minutes: float) -> str:
+    units = (("years", 525_600), ("days", 1440), ("hours", 60))
+    unit, size = next((pair for pair in units if minutes >= 2 * pair[1]), ("minutes", 1))
+    return f"{minutes / size:,.0f} {unit}"
+
+
+def grids() -> Panel:
+    """Quadrature points in two variables, and their number in many."""
+    sizes = np.arange(2, 22)
+    costs = remembered(
+        lambda order: {rule: [_runs(rule, int(n), order) for n in sizes] for rule in _RULES}
+    )
+
+    def draw(rule: str, order: int, variables: int) -> Scene:
+        points = design(_normals(2), order, rule)
+        assert points.weights is not None
+        plane, plus, size = (
+            Plane(points.inputs),
+            points.weights > 0,
+            5 + 22 * np.sqrt(np.abs(points.weights)),
+        )
+        marks = [
+            dots(*points.u[plus].T, "weight > 0", BLUE, size[plus]),
+            dots(*points.u[~plus].T, "weight < 0", VERMILION, size[~plus], "diamond"),
+        ]
+        curves = [
+            series(sizes, np.array(runs, dtype=float), name.replace("-", " "), k)
+            for k, (name, runs) in enumerate(costs(order).items())
+        ]
+        terms, runs = (
+            [math.comb(int(n) + order, order) for n in sizes],
+            costs(order)[rule][variables - 2],
+        )
+        curves += [
+            line(sizes, terms, "terms"),
+            dots([variables], [float(runs)], "", INK, 11, "diamond"),
+        ]
+        panes = [
+            plane.figure(plane.density() + marks, f"In two variables: <b>{len(points)} runs</b>"),
+            figure(
+                curves,
+                "The cost of dimension",
+                axis("variables", (1.5, 21.5)),
+                axis("runs", (1, 1e8), log=True),
+            ),
+        ]
+        sentence = f"In {variables} variables this rule takes {runs:,} runs for {terms[variables - 2]:,} terms: {_duration(runs)} at a minute a run."
+        return Scene(
+            sentence, panes, "good" if runs < 2000 else "doubt" if runs < 20_000 else "bad"
+        )
+
+    return SimplePanel(
+        "Grids",
+        draw,
+        rule=toggles(_RULES, "smolyak"),
+        order=toggles(range(1, 6), 3),
+        variables=slider(2, 21, 1, 10),
+    )
+
+
+def _predictions(truth: np.ndarray, predicted: np.ndarray, quantity: str) -> Figure:
+    low, high = truth.min() - 0.08 * np.ptp(truth), truth.max() + 0.08 * np.ptp(truth)
+    traces = [dots(truth, predicted, "", BLUE, 4), line([low, high], [low, high], "", width=1)]
+    return figure(
+        traces,
+        "On runs that it has not seen",
+        axis(f"true {quantity}", (low, high)),
+        axis("predicted", (low, high)),
+    )
+
+
+def sparse_chaos() -> Panel:
+    """The five-storey frame from far fewer runs than terms."""
+    frame = Exploration(examples.five_storey_frame("lognormal"))
+    fresh = frame.problem.inputs.to_physical(
+        1.3 * np.random.default_rng(1).standard_normal((400, 21))
+    )
+    sway = frame.problem.outputs(fresh)["y"].to_numpy()
+
+    def draw(runs: int, solver: str, basis: str) -> Scene:
+        surface = fit_quietly(frame.problem, 3, "sobol", basis, solver, runs)
+        assert surface.design is not None
+        kept = surface.coefficients.iloc[1:].assign(size=lambda c: 1000 * c["orthonormal"].abs())
+        kept = kept.sort_values("size", ascending=False).assign(place=np.arange(1, len(kept) + 1))
+        looks = {1: (BLUE, "circle"), 2: (VERMILION, "diamond"), 3: (GREY, "x")}
+        marks = [
+            dots(own["place"].to_numpy(), own["size"].to_numpy(), f"degree {k}", colour, 6, symbol)
+            for k, (colour, symbol) in looks.items()
+            for own in [kept[kept["degree"] == k]]
+        ]
+        title = f"<b>{len(kept) + 1}</b> of {surface.design.terms:,} terms kept"
+        shares = form(surface).importance
+        assert shares is not None
+        panes = [
+            figure(
+                marks,
+                title,
+                axis("terms, largest first", (0.8, 400), log=True),
+                axis("|coefficient|, mm", (1e-3, 10), log=True),
+            ),
+            _predictions(1000 * sway, 1000 * surface(fresh), "sway, mm"),
+            share_bars({"importance": shares}, "Importance at the design point", most=8),
+        ]
+        sentence, tone = judge(surface, quick_probability(surface)[0].pf, frame.truth.pf)
+        return Scene(sentence, panes, tone)
+
+    return SimplePanel(
+        "Sparse chaos",
+        draw,
+        slow=True,
+        runs=toggles((30, 60, 120, 240, 450), 240),
+        solver=toggles(("stepwise", "lars"), "stepwise"),
+        basis=toggles(("hermite", "matched"), "matched"),
+    )
+
+
+def variants() -> Panel:
+    """The two-beam frame: by Galerkin, regression or projection; the response or the margin."""
+    frame_of = remembered(lambda variables: Exploration(examples.two_beam_frame(variables)))
+
+    def draw(variables: str, method: str, approximate: str, basis: str, order: int) -> Scene:
+        frame = frame_of(variables)
+        problem = frame.problem if approximate == "response" else frame.problem.as_margin()
+        if method == "Galerkin":
+            surface = galerkin(problem, order, basis=basis)
+        else:
+            surface = fit_quietly(
+                problem, order, "lhs" if method == "regression" else "smolyak", basis
+            )
+        u, weights, truth = frame.sample
+        margins = surface._standard_margin(u)
+        panes = [
+            margin_cdfs(weights, truth, {"surface": margins}, "CDF of the margin, in MPa"),
+            _predictions(truth[::12], margins[::12], "margin, MPa"),
+        ]
+        sentence, tone = judge(surface, quick_probability(surface)[0].pf, frame.truth.pf)
+        return Scene(sentence, panes, tone)
+
+    return SimplePanel(
+        "Variants",
+        draw,
+        slow=True,
+        variables=toggles(("normal", "near-normal", "histograms"), "normal"),
+        method=toggles(("Galerkin", "regression", "projection"), "regression"),
+        approximate=toggles(("response", "margin"), "response"),
+        basis=toggles(("hermite", "matched"), "hermite"),
+        order=toggles(range(1, 4), 2),
+    )

@@ -1,0 +1,165 @@
+"""Lessons 7 and 8: two answers to a chaos that fails, a matched basis and a local surface."""
+
+import warnings
+
+import numpy as np
+
+from pcelab import examples
+from pcelab.base.display import probability
+from pcelab.base.drawing import BLUE, GREEN, GREY
+from pcelab.base.errors import AccuracyWarning
+from pcelab.chaos.fitting import fit
+from pcelab.inputs.histogram import Histogram
+from pcelab.models.problem import Problem
+from pcelab.plots.limit_states import limit_states
+from pcelab.plots.style import area, axis, dots, figure, line, series
+from pcelab.plots.tables import plain_table
+from pcelab.reliability.classical import response_surface
+from pcelab.reliability.first_order import form
+from pcelab.widgets.controls import slider, toggles
+from pcelab.widgets.course.scenes import Stage, fitted, remembered
+from pcelab.widgets.panel import Panel, Scene, SimplePanel
+from pcelab.widgets.wording import judge
+
+
+def _cubic(distribution: str) -> Stage:
+    if distribution != "histogram":
+        return Stage(examples.polynomial(3, distribution))
+    peaked = Histogram(np.arange(0, 25, 3), [30, 10, 2, 1, 6, 16, 5, 1])
+    return Stage(examples.polynomial(3).with_inputs({"x1": peaked, "x2": peaked}))
+
+
+def matched_basis() -> Panel:
+    """The cubic margin on Hermite polynomials of u, and on each input's own."""
+    stage_of, u = remembered(_cubic), np.linspace(-3.5, 3.5, 281)
+
+    def draw(distribution: str, basis: str, order: int) -> Scene:
+        stage = stage_of(distribution)
+        variable = stage.problem.inputs["x1"]
+        x, alone = (
+            variable._from_score(u),
+            fit(Problem("x1", {"x1": variable}), order, "tensor", basis=basis),
+        )
+        span = (x[0] - 0.15 * np.ptp(x), x[-1] + 0.1 * np.ptp(x))
+        curves = [
+            line(u, x, "truth"),
+            line(u, alone._standard_margin(u[:, None]), "in this basis", BLUE, "dash", 3),
+        ]
+        assert alone.design is not None
+        own, values = alone.design._basis, np.linspace(x[20], x[-21], 300)
+        polynomials = own.terms.table(own.from_physical(values[:, None]))[:, 0]
+        density = variable.pdf(values)
+        hill = area(
+            np.r_[values[0], values, values[-1]],
+            np.r_[0, density / density.max(), 0] * 3 - 3.5,
+            "",
+            GREY,
+            0.3,
+        )
+        blocks = [
+            series(values, polynomials[k], f"ψ<sub>{k}</sub>", k - 1)
+            for k in range(1, min(order, 3) + 1)
+        ]
+        surface, pf = fitted(stage, (order, "point", basis))
+        panes = [
+            figure(
+                curves,
+                "Can the basis write x1 itself?",
+                axis("u<sub>1</sub>", (-3.5, 3.5)),
+                axis("x1", span),
+            ),
+            figure(
+                [hill, *blocks],
+                "The basis, over the density",
+                axis("x1", values[[0, -1]].tolist()),
+                axis("", (-3.5, 3.5)),
+            ),
+            stage.against_truth(surface, "The cubic margin", stage.runs_of(surface)),
+        ]
+        exact = order >= 3 and (basis == "matched" or distribution == "normal")
+        sentence, tone = judge(
+            surface, pf, stage.truth.pf, exact and abs(pf / stage.truth.pf - 1) < 1e-3
+        )
+        return Scene(sentence, panes, tone)
+
+    families = ("normal", "gumbel", "uniform", "exponential", "histogram")
+    return SimplePanel(
+        "Matched basis",
+        draw,
+        distribution=toggles(families, "exponential"),
+        basis=toggles(("hermite", "matched"), "hermite"),
+        order=toggles(range(1, 8), 3),
+    )
+
+
+def local_or_global() -> Panel:
+    """The classical response surface, one iteration at a time, beside FORM and a chaos."""
+    stages = {name: _cubic(name) for name in ("normal", "exponential")}
+    planes = {name: form(stage.problem) for name, stage in stages.items()}
+    with warnings.catch_warnings(
+        action="ignore", category=AccuracyWarning
+    ):  # the table shows the error
+        quadratics = {
+            (name, cross): response_surface(stage.problem, cross)
+            for name, stage in stages.items()
+            for cross in (False, True)
+        }
+
+    def draw(distribution: str, cross_terms: bool, iteration: int, chaos_order: int) -> Scene:
+        stage, estimate, first = (
+            stages[distribution],
+            quadratics[distribution, cross_terms],
+            planes[distribution],
+        )
+        assert estimate.history is not None
+        assert stage.design_point is not None
+        step = estimate.history.iloc[min(iteration, len(estimate.history)) - 1]
+        inputs, plane, point = stage.problem.inputs, stage.plane, stage.design_point
+        quadratic = plane.grid(lambda u, _: step["surface"](inputs._physical(u)))
+        tangent = plane.project(point.u + np.outer([-12, 12], point.tangents[0]))
+        over = (
+            line(*tangent, "FORM", GREEN, "dot"),
+            dots(*plane.project(inputs.to_standard(step["surface"].points)), "runs", size=7),
+        )
+        chaos, pf = fitted(stage, (chaos_order, "point", "hermite"))
+        results = [
+            ("FORM", first.runs, first.pf),
+            ("quadratic", estimate.runs, estimate.pf),
+            ("chaos", chaos.runs, pf),
+        ]
+        rows, errors = (
+            [[n, r, probability(p, 2)] for n, r, p in results],
+            [p / stage.truth.pf - 1 for *_, p in results],
+        )
+        panes = [
+            limit_states(
+                plane,
+                stage.true_grid,
+                quadratic,
+                f"<b>Local</b>: iteration {step['iteration']}",
+                over=over,
+            ),
+            stage.against_truth(chaos, f"<b>Global</b>: order {chaos_order}", stage.runs_of(chaos)),
+            plain_table(
+                f"In the end (true pf {probability(stage.truth.pf, 2)})",
+                ["", "runs", "pf", "error"],
+                rows,
+                errors,
+            ),
+        ]
+        sentence = f"After {step['runs']} runs the quadratic puts the design point at β = {step['beta']:.3f}. It is at {first.beta:.3f}."
+        return Scene(
+            sentence,
+            panes,
+            "good" if abs(step["beta"] - first.beta) < 0.02 else "doubt",
+            {"iteration": len(estimate.history)},
+        )
+
+    return SimplePanel(
+        "Local or global",
+        draw,
+        distribution=toggles(stages.keys(), "exponential"),
+        cross_terms=toggles({"no": False, "yes": True}, False),
+        iteration=slider(1, 6, 1, 1, 200),
+        chaos_order=toggles(range(2, 7), 3),
+    )

@@ -1,0 +1,91 @@
+"""Lesson 12: `analyze`, step by step."""
+
+import warnings
+
+import numpy as np
+
+from pcelab.base.display import probability
+from pcelab.base.drawing import BLUE, GREEN, GREY, PURPLE
+from pcelab.base.errors import AccuracyWarning
+from pcelab.inputs.families import Normal
+from pcelab.models.problem import Problem
+from pcelab.plots.curves import history_plot
+from pcelab.plots.limit_states import limit_states
+from pcelab.plots.style import dots
+from pcelab.studies.analysis import analyze
+from pcelab.widgets.controls import slider, toggles
+from pcelab.widgets.course.scenes import Stage
+from pcelab.widgets.panel import Panel, Scene, SimplePanel
+
+# A margin in two standard normal variables, and the runs that analyze may spend on it.
+_CASES = {
+    "four branches": ("min(3 + 0.1*(x1 - x2)^2 - abs(x1 + x2)/sqrt(2), 4.5 - abs(x1 - x2))", 500),
+    "wave": ("3 + sin(2*x1) - x2", 500),
+    "jump, 40 runs": ("-1 if x1 > 2.5 else 5 - x2", 40),
+    "needle": ("min(4 - x2, 400*(hypot(x1 + 1.3, x2 + 1.1) - 0.06))", 500),
+}
+_MARKS = {
+    "start": (("start",), GREY, "square"),
+    "learn": (("learn", "trace", "found"), BLUE, "circle"),
+    "check": (("check", "sample"), GREEN, "diamond"),
+    "probe": (("probe",), PURPLE, "x"),
+}
+_STAGES = {
+    "learn": "The surrogate says",
+    "check": "Fresh runs say",
+    "sample": "A sample of the model says",
+}
+
+
+def analysis() -> Panel:
+    """Where `analyze` runs the model, what it believes meanwhile, and its verdict."""
+    inputs = {"x1": Normal(0, 1), "x2": Normal(0, 1)}
+    stages = {name: Stage(Problem(margin, inputs)) for name, (margin, _) in _CASES.items()}
+    with warnings.catch_warnings(action="ignore", category=AccuracyWarning):  # the sentence says it
+        results = {
+            name: analyze(stages[name].problem, max_runs=runs) for name, (_, runs) in _CASES.items()
+        }
+
+    def draw(case: str, step: int) -> Scene:
+        stage, result = stages[case], results[case]
+        assert result.history is not None
+        assert result.data is not None
+        step = min(step, len(result.history))
+        now, truth = result.history.iloc[step - 1], stage.truth.pf
+        runs = result.data.iloc[: now["runs"]]
+        marks = tuple(
+            dots(
+                *runs.loc[runs.index.isin(purposes), ["x1", "x2"]].to_numpy().T,
+                name,
+                colour,
+                7,
+                symbol,
+            )
+            for name, (purposes, colour, symbol) in _MARKS.items()
+        )
+        believed = stage.plane.grid(lambda u, _: result._steps[step - 1](u))
+        panes = [
+            limit_states(
+                stage.plane, stage.true_grid, believed, f"<b>{len(runs)} runs</b>", over=marks
+            ),
+            history_plot(result.history, len(runs), truth),
+        ]
+        said = f"pf = {probability(now['pf'], 2)} ({probability(now['low'], 2)} to {probability(now['high'], 2)})"
+        sentence, tone = f"{_STAGES.get(now['stage'])} {said}. No verdict yet.", "doubt"
+        if step == len(result.history):
+            missed = result.trusted and not np.isclose(result.pf, truth, rtol=0.5)
+            verdict = "Trusted" if result.trusted else "Not to be trusted"
+            sentence = (
+                f"{verdict}: {said}. The truth is {probability(truth, 2)}."
+                + " No run came near the small failure region." * bool(missed)
+            )
+            tone = "good" if result.trusted and not missed else "bad"
+        return Scene(sentence, panes, tone, {"step": len(result.history)})
+
+    last = len(results["four branches"]._steps)
+    return SimplePanel(
+        "Analysis",
+        draw,
+        case=toggles(_CASES.keys(), "four branches"),
+        step=slider(1, last, 1, last, 300),
+    )

@@ -21,7 +21,7 @@ from pcelab.reliability.automatic import checked_probability
 from pcelab.reliability.regions import locate_failure
 from pcelab.reliability.target import StandardMargin
 
-_LEVELS = np.array([0.01, 0.1, 0.5, 0.9, 0.99])
+_LEVELS = np.array([0.01, 0.1, 0.5])  # the safe half has no bearing on pf
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -65,7 +65,7 @@ def convergence(
 
     Each row compares an order with the next. `coefficient_change` is the distance between their
     coefficients, over the size of the varying part. `cdf_change` is the largest gap between the
-    margin's two CDFs, in units of β, at zero and at five quantiles. Both must stay within
+    margin's two CDFs, in units of β, at zero and up to the median. Both must stay within
     `tolerance`. Agreement between orders is evidence, not proof; `analyze` checks against the model.
     """
     inputs = instance(problem, Problem, "problem").inputs._subset(problem._arguments)

@@ -4,7 +4,6 @@ python tests/rebuild_lessons.py [NUMBER ...]
 """
 
 import base64
-import io
 import shutil
 import sys
 import tempfile
@@ -13,38 +12,44 @@ from pathlib import Path
 import nbformat
 from browser_tools import Tab, chromium, server
 from nbclient import NotebookClient
-from PIL import Image
 
 ROOT = Path(__file__).parents[1]
 WIDGET = "application/vnd.jupyter.widget-view+json"
+BLANK_PIXEL = (
+    "iVBORw0KGgoAAAANSUhEUgAAAAEAAAABCAYAAAAfFcSJAAAAC0lEQVR4nGNgAAIAAAUAAXpeqz8AAAAASUVORK5CYII="
+)
 
 
 def pictures(tab):
     for panel in tab.panels():
         tab.page.mouse.move(0, 0)
         tab.page.wait_for_timeout(400)
-        image = Image.open(io.BytesIO(panel.screenshot())).convert("RGB")
-        stream = io.BytesIO()
-        image.quantize(256, Image.Quantize.FASTOCTREE).save(stream, "PNG", optimize=True)
-        yield stream.getvalue(), image.width * 2 // 3
+        yield panel.screenshot(), round(panel.bounding_box()["width"])
 
 
 def execute(path):
     notebook = nbformat.read(path, as_version=4)
     options = {"store_widget_state": False, "record_timing": False, "coalesce_streams": True}
-    NotebookClient(notebook, kernel_name="python3", resources={"metadata": {"path": path.parent}}, **options).execute()
+    NotebookClient(
+        notebook, kernel_name="python3", resources={"metadata": {"path": path.parent}}, **options
+    ).execute()
     notebook.metadata.language_info = {"name": "python"}
     return notebook
 
 
 def replace_widgets(notebook, stills):
     """A widget's reference is useless without its kernel: store a still in its place."""
-    outputs = [out for cell in notebook.cells for out in cell.get("outputs", ()) if WIDGET in out.get("data", ())]
+    outputs = [
+        out
+        for cell in notebook.cells
+        for out in cell.get("outputs", ())
+        if WIDGET in out.get("data", ())
+    ]
     panels = [out for out in outputs if out.data["text/plain"].startswith("<")]
     for output in outputs:
         del output.data[WIDGET]
         if output not in panels:  # a progress bar, which is gone once the cell ends
-            output.data["text/html"] = "<span></span>"
+            output.data["image/png"] = BLANK_PIXEL
     for output, (png, width) in zip(panels, stills, strict=True):
         output.data["image/png"] = base64.b64encode(png).decode()
         output.metadata["image/png"] = {"width": width}

@@ -70,7 +70,7 @@ def _least_angle(system: System, y: Array) -> list[int]:
         with warnings.catch_warnings(action="ignore"):  # on dependent columns, which it skips
             # The lasso form: the plain one in lars_path loses its way once a sign changes.
             path = lars_path(
-                offered, target, max_iter=3 * len(y) // 2, method="lasso", return_path=False
+                offered, target, max_iter=5 * len(y) // 4, method="lasso", return_path=False
             )
         ranked = [0, *(1 + int(i) for i in path[1][:most])]
         errors = corrected_errors(system.matrix[:, ranked], y)

@@ -13,7 +13,7 @@ import numpy as np
 from pcelab.base.values import Array
 from pcelab.chaos.polynomials import Family, stacked, tabulate
 
-_CACHED_VALUES = 120_000  # what a core's own cache holds
+_CACHED_VALUES = 350_000  # fewer spend their time in Python, more in waiting for memory
 Term = tuple[tuple[int, int], ...]  # (variable, degree) of each factor
 
 

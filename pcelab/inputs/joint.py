@@ -176,7 +176,7 @@ class Inputs(Frozen, Card, Mapping[str, Distribution | float]):
             given = [name for name in names if name in self._random or name in x]
             given = given or [name for name in self.names if name in x][:1]
         else:
-            width = np.shape(floats(x, "x"))[-1:]
+            width = np.shape(x if isinstance(x, np.ndarray) else floats(x, "x"))[-1:]
             given = names if width == (len(names),) else list(self.names)
             given = list(self._random) if width == (len(self._random),) else given
         columns = dict(zip(given, (points := self._points(x, "x", given)).T))

@@ -46,7 +46,7 @@ _ARITHMETIC: dict[type, Operation] = {
     ast.Sub: np.subtract,
     ast.Mult: np.multiply,
     ast.Div: np.divide,
-    ast.Pow: np.power,
+    ast.Pow: lambda base, exponent: _power(base, exponent),
     ast.USub: np.negative,
     ast.UAdd: np.positive,
 }
@@ -231,6 +231,13 @@ class Formula:
                 self._emit(lambda truth: 1 - truth, 1)
             case _:
                 raise self._error("the condition after 'if' must be a comparison, as in x > 5.")
+
+
+def _power(base: Any, exponent: Any) -> Any:
+    """NumPy's general power takes thirty times as long as a product."""
+    if isinstance(exponent, float) and exponent in (2, 3, 4, 5, 6):
+        return functools.reduce(np.multiply, [base] * int(exponent))
+    return np.power(base, exponent)
 
 
 def _compare(tests: list[Operation], *values: Any) -> Any:

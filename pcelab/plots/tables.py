@@ -74,15 +74,14 @@ def plain_table(
     rows: Iterable[Sequence[object]],
     errors: Sequence[float] = (),
     current: int = -1,
+    decimals: int = 1,
 ) -> str:
     """Text in rows. With `errors`, one for each row, a coloured last column shows them."""
 
     def shown(k: int, row: Sequence[object]) -> str:
         cells = "".join(f"<td>{inert(cell)}</td>" for cell in row)
         if k < len(errors):
-            cells += (
-                f'<td style="background:{error_colour(errors[k])}"><b>{percent(errors[k])}</b></td>'
-            )
+            cells += f'<td style="background:{error_colour(errors[k])}"><b>{percent(errors[k], decimals)}</b></td>'
         return f'<tr class="pce-current">{cells}</tr>' if k == current else f"<tr>{cells}</tr>"
 
     head = "".join(f"<th>{inert(text)}</th>" for text in header)

@@ -28,6 +28,7 @@ class Resolution:
     reach: float = 9.0
 
 
+_PAIR = np.arange(2)
 FINE = Resolution(sectors=180, spacing=0.1, bracket=1e-7, tolerance=1e-6)
 QUICK = Resolution(sectors=40, spacing=0.25, bracket=2e-3, tolerance=2e-4, reach=7.5)
 
@@ -41,7 +42,7 @@ def integrate(margins: Margins, count: int, dimension: int, resolution: Resoluti
         return np.asarray(halves.reshape(count, 2).sum(axis=1))
 
     def at(angle: Array, member: Array) -> Array:
-        return _along_rays(margins, np.c_[np.cos(angle), np.sin(angle)], member, resolution)
+        return _along_rays(margins, np.array([np.cos(angle), np.sin(angle)]).T, member, resolution)
 
     width = 2 * np.pi / resolution.sectors
     angles = np.arange(2 * resolution.sectors) * width / 2
@@ -59,8 +60,8 @@ def integrate(margins: Margins, count: int, dimension: int, resolution: Resoluti
             break
         settled += np.bincount(member[~split], simpson[~split], count)
         width /= 2
-        member, start = np.tile(member[split], 2), np.r_[start[split], start[split] + width]
-        left, right = np.r_[left[split], middle[split]], np.r_[middle[split], right[split]]
+        member, start = np.tile(member[split], 2), np.append(start[split], start[split] + width)
+        left, right = np.append(left[split], middle[split]), np.append(middle[split], right[split])
         middle = at(start + width / 2, member)
     return np.asarray(np.clip(pf, 0, 1))
 
@@ -85,8 +86,7 @@ def _along_rays(margins: Margins, directions: Array, member: Array, fineness: Re
     values = np.vstack([g(rays, radii) for rays in pieces if len(rays)])
     failed = values <= 0
     ray, step = np.nonzero(failed[:, 1:] != failed[:, :-1])
-    ends = np.c_[radii[step], radii[step + 1]]
-    end_values = np.c_[values[ray, step], values[ray, step + 1]]
+    ends, end_values = radii[step[:, None] + _PAIR], values[ray[:, None], step[:, None] + _PAIR]
     ray, ends, end_values = (
         np.concatenate(parts)
         for parts in zip((ray, ends, end_values), *_hidden_crossings(g, radii, values, fineness))
@@ -107,37 +107,39 @@ def _hidden_crossings(
     around = step[:, None] + np.arange(3)
     r, v = radii[around], values[ray[:, None], around]
     found: list[tuple[Array, Array, Array]] = []
-    while True:
+    while len(ray):
         one_sign = ((v <= 0) == (v[:, :1] <= 0)).all(axis=1)
         steep = 2 * np.abs(v[:, 1]) < np.abs(v).max(axis=1)
         go_on = one_sign & steep & (r[:, 2] - r[:, 0] > max(30 * fineness.bracket, 1e-4))
         if not go_on.any():
-            return found
+            break
         ray, r = ray[go_on], r[go_on]
         r = r[:, :1] + (r[:, 2:] - r[:, :1]) * np.linspace(0, 1, 17)
         v = g(ray, r)
         row, step = np.nonzero((v[:, 1:] <= 0) != (v[:, :-1] <= 0))
-        pair = row[:, None], step[:, None] + np.arange(2)
+        pair = row[:, None], step[:, None] + _PAIR
         found.append((ray[row], r[pair], v[pair]))
-        still = np.setdiff1d(np.arange(len(ray)), row)
+        still = np.flatnonzero(np.bincount(row, minlength=len(ray)) == 0)
         around = np.clip(np.abs(v[still]).argmin(axis=1), 1, 15)[:, None] + np.arange(-1, 2)
         ray, r, v = ray[still], r[still[:, None], around], v[still[:, None], around]
+    return found
 
 
 def _narrow(g: Margins, ray: Array, ends: Array, values: Array, width: float) -> Array:
     """The crossing in each bracket. Probes beside the secant close in fast; halving is sure."""
-
-    def secant(r: Array, v: Array) -> Array:
-        return np.asarray(r[:, 0] + (r[:, 1] - r[:, 0]) * (v[:, 0] / (v[:, 0] - v[:, 1])))
-
-    while len(wide := np.flatnonzero(ends[:, 1] - ends[:, 0] > width)):
-        r, v = ends[wide], values[wide]
-        guess, slack = secant(r, v), np.maximum((r[:, 1] - r[:, 0]) ** 2 / 3, width / 3)
-        probes = np.c_[guess - slack, guess + slack, r.mean(axis=1)]
-        probes = np.sort(np.clip(probes, r[:, :1], r[:, 1:]), axis=1)
-        r = np.c_[r[:, 0], probes, r[:, 1]]
-        v = np.c_[v[:, 0], g(ray[wide], probes), v[:, 1]]
-        step = ((v <= 0) != (v[:, :1] <= 0)).argmax(axis=1)
-        pair = np.arange(len(wide))[:, None], step[:, None] + np.arange(-1, 1)
-        ends[wide], values[wide] = r[pair], v[pair]
-    return secant(ends, values)
+    (low, high), (at_low, at_high) = ends.T.copy(), values.T.copy()
+    while True:
+        gap = high - low
+        guess = low + gap * (at_low / (at_low - at_high))
+        if not len(wide := np.flatnonzero(gap > width)):
+            return np.asarray(guess)
+        a, b, slack = low[wide], high[wide], np.maximum(gap[wide] ** 2 / 3, width / 3)
+        left, right = np.maximum(guess[wide] - slack, a), np.minimum(guess[wide] + slack, b)
+        half = (a + b) / 2
+        r = np.array(
+            [a, np.minimum(half, left), half.clip(left, right), np.maximum(half, right), b]
+        )
+        v = np.vstack([at_low[wide], g(ray[wide], r[1:4].T).T, at_high[wide]])
+        step, own = ((v <= 0) != (v[0] <= 0)).argmax(axis=0), np.arange(len(wide))
+        low[wide], at_low[wide] = r[step - 1, own], v[step - 1, own]
+        high[wide], at_high[wide] = r[step, own], v[step, own]

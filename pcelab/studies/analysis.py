@@ -45,15 +45,25 @@ def analyze(problem: Problem, *, max_runs: int = 500, seed: int | None = 0) -> E
     budget = whole(max_runs, "max_runs", least=MIN_RUNS, most=MAX_BUDGET)
     whole(g.dimension, "The number of random inputs for analyze", most=MAX_VARIABLES)
     with _progress(budget) as report:
-        strategy = Strategy(Ledger(problem, budget, report), generator(seed))
-        try:
-            outcome = strategy.carry_out()
-        except KeyboardInterrupt:
-            if len(strategy.ledger) < MIN_RUNS:
-                return _too_early(strategy.ledger, seed)._announced()
-            outcome = Outcome(strategy.believe(), None, "interrupt")
-        with one_thread():
-            return _conclude(g, strategy, outcome, seed)._announced()
+        return analyze_quietly(problem, budget, seed, report)._announced()
+
+
+def analyze_quietly(
+    problem: Problem,
+    budget: int,
+    seed: int | None = 0,
+    report: Callable[[int], Any] = lambda runs: None,
+) -> Estimate:
+    """`analyze`, for callers that show progress and warnings in their own way."""
+    strategy = Strategy(Ledger(problem, budget, report), generator(seed))
+    try:
+        outcome = strategy.carry_out()
+    except KeyboardInterrupt:
+        if len(strategy.ledger) < MIN_RUNS:
+            return _too_early(strategy.ledger, seed)
+        outcome = Outcome(strategy.believe(), None, "interrupt")
+    with one_thread():
+        return _conclude(StandardMargin(problem), strategy, outcome, seed)
 
 
 def _conclude(
@@ -70,8 +80,7 @@ def _conclude(
             high = binomial_interval(failures, len(ledger))[1]
     else:
         # The check's range, the sampling error, and a margin for regions too small to be found.
-        low, high = (pf * end for end in (finding.low, finding.high))
-        pf *= finding.centre
+        pf, low, high = finding.applied_to(pf)
         low = pf - float(np.hypot(pf - low, pf * (1.3 * noise + 0.002)))
         high = pf + float(np.hypot(high - pf, pf * (1.3 * noise + 0.002)))
     pf = min(pf, 1.0)
@@ -122,7 +131,7 @@ def _doubts(
     if interval[1] > _WIDEST_TRUSTED * interval[0]:
         return [
             f"Fresh runs place pf only between {probability(interval[0], 2)} and {probability(interval[1], 2)}: "
-            "the margin is too rough for this many runs. If it is the least of several criteria, return "
+            "the surrogate could not follow the margin. If that is the least of several criteria, return "
             f"them as separate outputs, with limit_state='min(g1, g2)'. {more}"
         ]
     if not failures and outcome.how == "sample":

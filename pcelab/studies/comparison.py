@@ -42,8 +42,8 @@ def compare(
     slow model, give it. `runs` applies to the sampled designs.
 
     >>> from pcelab.examples import polynomial
-    >>> compare(polynomial(3), [2, 3], "point")["error"].round(3).abs().tolist()
-    [21.157, 0.0]
+    >>> compare(polynomial(3), [2, 3], "point")["error"].round(2).abs().tolist()
+    [7.24, 0.0]
     """
     inputs = instance(problem, Problem, "problem").inputs._subset(problem._arguments)
     if reference is not None and positive(reference, "reference") > 1:

@@ -16,7 +16,13 @@ def judge(surface: Surface, pf: float, truth: float, exact: bool = False) -> tup
         return f"The model was not found to fail at all, and the surface gives {said}.", "doubt"
     ratio = pf / truth
     if abs(ratio - 1) <= 0.05:
-        return f"The surface comes close: {said}, off by {percent(ratio - 1)}.", "good"
+        sampled = len(surface.inputs._subset(surface._used)._random) > 2
+        off = (
+            "within about 1 %"
+            if sampled and abs(ratio - 1) < 0.01
+            else f"off by {percent(ratio - 1, 0 if sampled else 1)}"
+        )
+        return f"The surface comes close: {said}, {off}.", "good"
     tone = "doubt" if abs(ratio - 1) <= 0.25 else "bad"
     if ratio > 1:
         size = (

@@ -36,7 +36,9 @@ def model(x):
 
 def our_fit(x, y, order, **options):
     inputs = normals(x.shape[1])
-    return pce.fit_data(inputs, pd.DataFrame(x, columns=inputs.names).assign(y=y), order=order, **options)
+    return pce.fit_data(
+        inputs, pd.DataFrame(x, columns=inputs.names).assign(y=y), order=order, **options
+    )
 
 
 def their_basis(n, order):
@@ -46,7 +48,9 @@ def their_basis(n, order):
 
 def their_least_squares(x, y, order, method):
     n = x.shape[1]
-    algorithm = ot.LeastSquaresExpansion(ot.Sample(x), ot.Sample(y[:, None]), ot.Normal(n), *their_basis(n, order), method)
+    algorithm = ot.LeastSquaresExpansion(
+        ot.Sample(x), ot.Sample(y[:, None]), ot.Normal(n), *their_basis(n, order), method
+    )
     algorithm.run()
     return algorithm.getResult().getMetaModel()
 
@@ -68,38 +72,74 @@ def evaluation(n, order, target):
     points = rng.standard_normal((100_000, n))
     columns, sample = np.ascontiguousarray(points.T), ot.Sample(points)
     ours, values = cpu_time(lambda: surface(points), 10)
-    peers = {"chaospy": cpu_time(lambda: polynomial(*columns), 5), "OpenTURNS": cpu_time(lambda: theirs(sample))}
+    peers = {
+        "chaospy": cpu_time(lambda: polynomial(*columns), 5),
+        "OpenTURNS": cpu_time(lambda: theirs(sample)),
+    }
     worst = max(difference(values, result) for _, result in peers.values())
     assert worst < 1e-6
-    report(f"Evaluate 10⁵ points, ({n}, {order})", ours, {k: v[0] for k, v in peers.items()}, target, f"to {worst:.0e}")
+    report(
+        f"Evaluate 10⁵ points, ({n}, {order})",
+        ours,
+        {k: v[0] for k, v in peers.items()},
+        target,
+        f"to {worst:.0e}",
+    )
 
 
 def least_squares(n, order):
     x, y = sample_for(n, order)
     ours, surface = cpu_time(lambda: our_fit(x, y, order), 5)
     methods = ("Cholesky", "QR", "SVD") if len(y) < 2000 else ("Cholesky", "QR")
-    seconds, theirs = min((cpu_time(lambda m=m: their_least_squares(x, y, order, m)) for m in methods), key=lambda r: r[0])
+    seconds, theirs = min(
+        (cpu_time(lambda m=m: their_least_squares(x, y, order, m)) for m in methods),
+        key=lambda r: r[0],
+    )
     worst = difference(surface(x[:200]), theirs(ot.Sample(x[:200])))
     assert worst < 1e-6
-    report(f"Least squares on 2P runs, ({n}, {order})", ours, {"OpenTURNS": seconds}, 3, f"to {worst:.0e}")
+    report(
+        f"Least squares on 2P runs, ({n}, {order})",
+        ours,
+        {"OpenTURNS": seconds},
+        3,
+        f"to {worst:.0e}",
+    )
 
 
 def least_angle(problem, order, runs):
     n = len(problem.inputs)
-    u, test = pce.design(problem.inputs, 1, "lhs", runs=runs).u.copy(), rng.standard_normal((5000, n))
+    u, test = (
+        pce.design(problem.inputs, 1, "lhs", runs=runs).u.copy(),
+        rng.standard_normal((5000, n)),
+    )
     y, expected = (problem.margin(problem.inputs.to_physical(points)) for points in (u, test))
 
     def theirs():
         selection = ot.LeastSquaresMetaModelSelectionFactory(ot.LARS(), ot.CorrectedLeaveOneOut())
         strategy = ot.FixedStrategy(*their_basis(n, order))
-        algorithm = ot.FunctionalChaosAlgorithm(ot.Sample(u), ot.Sample(y[:, None]), ot.Normal(n), strategy, ot.LeastSquaresStrategy(selection))
+        algorithm = ot.FunctionalChaosAlgorithm(
+            ot.Sample(u),
+            ot.Sample(y[:, None]),
+            ot.Normal(n),
+            strategy,
+            ot.LeastSquaresStrategy(selection),
+        )
         algorithm.run()
         return algorithm.getResult().getMetaModel()
 
     ours, surface = cpu_time(lambda: our_fit(u, y, order, solver="lars"), 4)
     seconds, other = cpu_time(theirs)
-    errors = [np.mean((np.ravel(values) - expected) ** 2) for values in (surface(test), other(ot.Sample(test)))]
-    report(f"LAR, ({n}, {order}) on {runs} runs", ours, {"OpenTURNS": seconds}, 5, f"test error × {errors[0] / errors[1]:.2f}")
+    errors = [
+        np.mean((np.ravel(values) - expected) ** 2)
+        for values in (surface(test), other(ot.Sample(test)))
+    ]
+    report(
+        f"LAR, ({n}, {order}) on {runs} runs",
+        ours,
+        {"OpenTURNS": seconds},
+        5,
+        f"test error × {errors[0] / errors[1]:.2f}",
+    )
 
 
 def nataf():
@@ -109,7 +149,9 @@ def nataf():
     def ours():
         pce.inputs.nataf._hermite_coefficients.cache_clear()
         pce.inputs.nataf._weighted_hermite.cache_clear()
-        return pce.Inputs({k: type(v)(v.mean, v.std) for k, v in given.items()}, correlation).normal_correlation
+        return pce.Inputs(
+            {k: type(v)(v.mean, v.std) for k, v in given.items()}, correlation
+        ).normal_correlation
 
     def theirs():
         stochastic = pystra.StochasticModel()
@@ -126,13 +168,19 @@ def nataf():
 
     def standardised(v, score):
         if isinstance(v, pce.Gumbel):
-            return (stats.gumbel_r.isf(stats.norm.sf(np.clip(score, -8, 30))) - np.euler_gamma) * np.sqrt(6) / np.pi
+            return (
+                (stats.gumbel_r.isf(stats.norm.sf(np.clip(score, -8, 30))) - np.euler_gamma)
+                * np.sqrt(6)
+                / np.pi
+            )
         sigma = np.sqrt(np.log1p((v.std / v.mean) ** 2))
         return np.expm1(sigma * score - sigma**2 / 2) * v.mean / v.std
 
     for i, j in np.argwhere(np.triu(correlation, 1)):
         second = matrix[i, j] * z[:, None] + np.sqrt(1 - matrix[i, j] ** 2) * z
-        reached = (weights * standardised(variables[i], z)) @ standardised(variables[j], second) @ weights
+        reached = (
+            (weights * standardised(variables[i], z)) @ standardised(variables[j], second) @ weights
+        )
         worst = max(worst, abs(reached - correlation[i, j]))
     report("Nataf set-up, 21 inputs", own, {"Pystra": seconds}, 10, f"error {worst:.0e}")
 

@@ -15,7 +15,9 @@ from pcelab.widgets.course import WIDGETS
 def values_of(control):
     if hasattr(control, "options"):
         return [value for _, value in control.options]
-    return list(dict.fromkeys(type(control.value)(v) for v in np.linspace(control.min, control.max, 11)))
+    return list(
+        dict.fromkeys(type(control.value)(v) for v in np.linspace(control.min, control.max, 11))
+    )
 
 
 def timed(change, *arguments):
@@ -38,7 +40,12 @@ def times_by_control(panel, names):
 def report(title, times):
     medians = {name: np.median(values) for name, values in times.items()}
     slowest, every = max(medians, key=medians.get), np.concatenate(list(times.values()))
-    print_row(title, f"{np.median(every):.0f}", f"{medians[slowest]:.0f} ({slowest})", f"{every.max():.0f}")
+    print_row(
+        title,
+        f"{np.median(every):.0f}",
+        f"{medians[slowest]:.0f} ({slowest})",
+        f"{every.max():.0f}",
+    )
 
 
 def memory_growth():
@@ -48,7 +55,13 @@ def memory_growth():
     for toggle in range(1, 1201):
         name = names[toggle % len(names)]
         options = values_of(view._controls[name])
-        setattr(view, name, rng.uniform(-0.6, 0.9) if name == "correlation" else options[rng.integers(len(options))])
+        setattr(
+            view,
+            name,
+            rng.uniform(-0.6, 0.9)
+            if name == "correlation"
+            else options[rng.integers(len(options))],
+        )
         if toggle in (200, 700, 1200):
             gc.collect()
             sizes.append(f"{tracemalloc.get_traced_memory()[0] / 1e6:.1f} MB after {toggle}")
@@ -65,11 +78,18 @@ def main():
         report(f"explorer, {basis}", times_by_control(view, controls))
     bench = pce.workbench()
     fields = bench._form.rows["R"].controls
-    edits = {"mean": map(str, range(305, 400, 10)), "distribution": ["normal", "gamma", "weibull", "gumbel"]}
-    report("workbench", {k: [timed(setattr, fields[k], "value", v) for v in edits[k]] for k in edits})
+    edits = {
+        "mean": map(str, range(305, 400, 10)),
+        "distribution": ["normal", "gamma", "weibull", "gumbel"],
+    }
+    report(
+        "workbench", {k: [timed(setattr, fields[k], "value", v) for v in edits[k]] for k in edits}
+    )
     for name in WIDGETS:
         panel = pce.course.show(name)
-        report(name + " (shows progress)" * panel._slow, times_by_control(panel, list(panel._controls)))
+        report(
+            name + " (shows progress)" * panel._slow, times_by_control(panel, list(panel._controls))
+        )
     print("\nPython's memory while toggling the explorer:", memory_growth())
 
 

@@ -19,6 +19,10 @@ class Finding:
     low: float
     high: float
 
+    def applied_to(self, pf: float) -> tuple[float, float, float]:
+        """The centre and the two ends as probabilities."""
+        return min(pf * self.centre, 1), min(pf * self.low, 1), min(pf * self.high, 1)
+
     @property
     def half_width(self) -> float:
         """Of the range, relative to the centre."""
@@ -56,7 +60,10 @@ def check_limit_state(ledger: Ledger, belief: Belief, count: int) -> tuple[Findi
     # Few runs rarely show the worst of the misses, so the surrogate's own doubt is a floor.
     slack = max(special.stdtrit(count - 1, 0.995) * misses.std(ddof=1) / np.sqrt(count), 0.7)
     low, high = min(misses.mean(), 0) - slack, max(misses.mean(), 0) + slack
-    return Finding(1.0, belief.shifted(low) / belief.pf, belief.shifted(high) / belief.pf), typical
+    centre = misses.mean() if abs(misses.mean()) > slack else 0.0  # correct only a clear bias
+    return Finding(
+        *(max(belief.shifted(k) / belief.pf, 1e-12) for k in (centre, low, high))
+    ), typical
 
 
 def probe(ledger: Ledger, belief: Belief, count: int) -> Array:

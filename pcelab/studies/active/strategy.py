@@ -165,7 +165,7 @@ class Strategy:
         ledger = self.ledger
         finding, typical = checks.check_limit_state(ledger, belief, min(_CHECK, ledger.left - 2))
         self.inflation = float(np.clip(typical, 0.5, 3))
-        self.note("check", belief, belief.pf, belief.pf * finding.low, belief.pf * finding.high)
+        self.note("check", belief, *finding.applied_to(belief.pf))
         if finding.half_width > 0.25 and ledger.left > _CHECK + _PROBES:
             return finding  # failed already: keep the probes for the next time
         self._follow_up(belief, checks.probe(ledger, belief, min(_PROBES, ledger.left)))
@@ -210,7 +210,5 @@ class Strategy:
         finding = checks.sample_the_model(
             ledger, belief, self.unexplained(belief), inflation, stop - len(ledger)
         )
-        self.note(
-            "sample", belief, *(belief.pf * r for r in (finding.centre, finding.low, finding.high))
-        )
+        self.note("sample", belief, *finding.applied_to(belief.pf))
         return Outcome(belief, finding, "sample")

@@ -113,7 +113,12 @@ def order() -> Panel:
         rows = [[p, s.runs, score(s.r2), score(s.q2)] for p, (s, _) in zip(orders, results)]
         errors = [pf / frame.truth.pf - 1 for _, pf in results]
         table = plain_table(
-            "Portal frame", ["order", "runs", "R²", "Q²", "error in pf"], rows, errors, order - 1
+            "Portal frame",
+            ["order", "runs", "R²", "Q²", "error in pf"],
+            rows,
+            errors,
+            order - 1,
+            decimals=0,
         )
         (surface, pf), (u, weights, truth) = results[order - 1], frame.sample
         curves = {f"order {order}": surface._standard_margin(u)}

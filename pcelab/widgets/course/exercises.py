@@ -153,11 +153,11 @@ EXERCISES = {
         0,
     ),
     "5a": Exercise(
-        lambda: design(_normals(4), 3, "double").rank,
+        lambda: design(_normals(5), 3, "double").rank,
         "Make the design, and ask for its .rank.",
         [
-            (lambda: math.comb(7, 3), "That is what the rank should be. Is it?"),
-            (lambda: 2 * math.comb(7, 3), "That is the number of runs."),
+            (lambda: math.comb(8, 3), "That is what the rank should be. Is it?"),
+            (lambda: 2 * math.comb(8, 3), "That is the number of runs."),
         ],
         0,
     ),

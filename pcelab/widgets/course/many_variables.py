@@ -55,7 +55,7 @@ def grids() -> Panel:
         plane, plus, size = (
             Plane(points.inputs),
             points.weights > 0,
-            5 + 22 * np.sqrt(np.abs(points.weights)),
+            4 + 12 * np.sqrt(np.abs(points.weights)),
         )
         marks = [
             dots(*points.u[plus].T, "weight > 0", BLUE, size[plus]),

@@ -8,9 +8,7 @@ from pcelab import examples
 from pcelab.base.display import probability
 from pcelab.base.drawing import BLUE, GREEN, GREY
 from pcelab.base.errors import AccuracyWarning
-from pcelab.chaos.fitting import fit
 from pcelab.inputs.histogram import Histogram
-from pcelab.models.problem import Problem
 from pcelab.plots.limit_states import limit_states
 from pcelab.plots.style import area, axis, dots, figure, line, series
 from pcelab.plots.tables import plain_table
@@ -35,19 +33,16 @@ def matched_basis() -> Panel:
 
     def draw(distribution: str, basis: str, order: int) -> Scene:
         stage = stage_of(distribution)
-        variable = stage.problem.inputs["x1"]
-        x, alone = (
-            variable._from_score(u),
-            fit(Problem("x1", {"x1": variable}), order, "tensor", basis=basis),
-        )
-        span = (x[0] - 0.15 * np.ptp(x), x[-1] + 0.1 * np.ptp(x))
+        surface, pf = fitted(stage, (order, "point", basis))
+        diagonal, variable = np.c_[u, u], stage.problem.inputs["x1"]
         curves = [
-            line(u, x, "truth"),
-            line(u, alone._standard_margin(u[:, None]), "in this basis", BLUE, "dash", 3),
+            line(u[[0, -1]], [0, 0], "", GREY, width=1),
+            line(u, stage.margin(diagonal), "truth"),
+            line(u, surface._standard_margin(diagonal), "surface", BLUE, "dash", 3),
         ]
-        assert alone.design is not None
-        own, values = alone.design._basis, np.linspace(x[20], x[-21], 300)
-        polynomials = own.terms.table(own.from_physical(values[:, None]))[:, 0]
+        assert surface.design is not None
+        own, values = surface.design._basis, np.linspace(*variable._from_score(u[[20, -21]]), 300)
+        polynomials = own.terms.table(own.from_physical(np.c_[values, values]))[:, 0]
         density = variable.pdf(values)
         hill = area(
             np.r_[values[0], values, values[-1]],
@@ -60,13 +55,12 @@ def matched_basis() -> Panel:
             series(values, polynomials[k], f"ψ<sub>{k}</sub>", k - 1)
             for k in range(1, min(order, 3) + 1)
         ]
-        surface, pf = fitted(stage, (order, "point", basis))
         panes = [
             figure(
                 curves,
-                "Can the basis write x1 itself?",
-                axis("u<sub>1</sub>", (-3.5, 3.5)),
-                axis("x1", span),
+                "The margin along the diagonal",
+                axis("u<sub>1</sub> = u<sub>2</sub>", (-3.5, 1)),
+                axis("margin", (-1500, 3000)),
             ),
             figure(
                 [hill, *blocks],
@@ -94,7 +88,10 @@ def matched_basis() -> Panel:
 
 def local_or_global() -> Panel:
     """The classical response surface, one iteration at a time, beside FORM and a chaos."""
-    stages = {name: _cubic(name) for name in ("normal", "exponential")}
+    stages = {
+        name: Stage(examples.polynomial(3, name), starred=True)
+        for name in ("normal", "exponential")
+    }
     planes = {name: form(stage.problem) for name, stage in stages.items()}
     with warnings.catch_warnings(
         action="ignore", category=AccuracyWarning

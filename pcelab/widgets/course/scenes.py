@@ -14,11 +14,12 @@ from pcelab.studies.exploration import Exploration, Setting
 
 
 class Stage(Exploration):
-    """A two-variable problem with its truth drawn once."""
+    """A two-variable problem with its truth drawn once; `starred` marks the design point."""
 
-    def __init__(self, problem: Problem) -> None:
+    def __init__(self, problem: Problem, starred: bool = False) -> None:
         super().__init__(problem)
-        self.plane = Plane(self.margin.inputs)
+        point = self.design_point if starred else None
+        self.plane = Plane(self.margin.inputs, through=point.u if point else None)
         self.true_grid: Array = self.plane.grid(self.margin)
 
     def against_truth(self, surface: Surface | None, title: str, *over: Trace) -> Figure:

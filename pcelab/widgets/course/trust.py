@@ -1,18 +1,16 @@
 """Lesson 12: `analyze`, step by step."""
 
-import warnings
-
 import numpy as np
 
 from pcelab.base.display import probability
 from pcelab.base.drawing import BLUE, GREEN, GREY, PURPLE
-from pcelab.base.errors import AccuracyWarning
 from pcelab.inputs.families import Normal
 from pcelab.models.problem import Problem
 from pcelab.plots.curves import history_plot
 from pcelab.plots.limit_states import limit_states
 from pcelab.plots.style import dots
-from pcelab.studies.analysis import analyze
+from pcelab.reliability.automatic import failure_probability
+from pcelab.studies.analysis import analyze_quietly
 from pcelab.widgets.controls import slider, toggles
 from pcelab.widgets.course.scenes import Stage
 from pcelab.widgets.panel import Panel, Scene, SimplePanel
@@ -41,17 +39,17 @@ def analysis() -> Panel:
     """Where `analyze` runs the model, what it believes meanwhile, and its verdict."""
     inputs = {"x1": Normal(0, 1), "x2": Normal(0, 1)}
     stages = {name: Stage(Problem(margin, inputs)) for name, (margin, _) in _CASES.items()}
-    with warnings.catch_warnings(action="ignore", category=AccuracyWarning):  # the sentence says it
-        results = {
-            name: analyze(stages[name].problem, max_runs=runs) for name, (_, runs) in _CASES.items()
-        }
+    results = {
+        name: analyze_quietly(stages[name].problem, runs) for name, (_, runs) in _CASES.items()
+    }
+    truths = {name: failure_probability(stage.problem).pf for name, stage in stages.items()}
 
     def draw(case: str, step: int) -> Scene:
         stage, result = stages[case], results[case]
         assert result.history is not None
         assert result.data is not None
         step = min(step, len(result.history))
-        now, truth = result.history.iloc[step - 1], stage.truth.pf
+        now, truth = result.history.iloc[step - 1], truths[case]
         runs = result.data.iloc[: now["runs"]]
         marks = tuple(
             dots(

@@ -1,0 +1,193 @@
+"""Executors and the journal."""
+
+import json
+import shutil
+import subprocess
+import sys
+from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+from multiprocessing import get_context
+
+import numpy as np
+import pytest
+from common import DATA, normals
+
+import pcelab as pce
+
+
+def beam(u1, u2):
+    return {"sag": float(np.exp(0.2 * u1) + u2**2)}
+
+
+def coefficients(model=beam, **options):
+    return pce.fit(pce.Problem(model, normals(2), **options), 3, "lhs").coefficients
+
+
+def test_serial_threads_processes_and_dask_agree():
+    from dask.distributed import Client
+
+    serial = coefficients()
+    with ThreadPoolExecutor(3) as pool:
+        assert coefficients(executor=pool).equals(serial)
+    with ProcessPoolExecutor(2, get_context("spawn")) as pool:
+        assert coefficients(executor=pool).equals(serial)
+    with Client(
+        n_workers=2,
+        threads_per_worker=1,
+        host="127.0.0.1",
+        dashboard_address=None,
+        worker_dashboard_address=None,
+    ) as client:
+        assert coefficients(lambda u1, u2: beam(u1, u2), executor=client.get_executor()).equals(
+            serial
+        )
+
+
+def test_a_function_without_a_module_works_with_loky_and_is_explained_otherwise():
+    from loky import get_reusable_executor
+
+    as_in_a_notebook = {"__name__": "__main__"}
+    exec("def model(u1, u2): return u1 * u2", as_in_a_notebook)
+    with get_reusable_executor(2) as pool:
+        assert coefficients(as_in_a_notebook["model"], executor=pool).equals(coefficients("u1*u2"))
+    with (
+        ProcessPoolExecutor(1, get_context("spawn")) as pool,
+        pytest.raises(pce.ModelError, match="loky"),
+    ):
+        coefficients(as_in_a_notebook["model"], executor=pool)
+
+
+def test_failed_runs_in_a_pool_are_counted():
+    with ThreadPoolExecutor(2) as pool, pytest.raises(pce.ModelError, match="2 of 4"):
+        pce.Problem(lambda u1: 1 / u1, normals(1), executor=pool).margin([0, 1, 0, 2])
+
+
+KILLED = """
+import os, signal, sys
+import pcelab as pce
+
+def model(u1, u2):
+    with open("calls", "a+") as log:
+        log.seek(0)
+        if len(log.readlines()) == 7 and "kill" in sys.argv:
+            os.kill(os.getpid(), signal.SIGTERM)
+        print(u1, u2, file=log)
+    return u1 + u2**2
+
+inputs = {"u1": pce.Normal(0, 1), "u2": pce.Normal(0, 1)}
+print(round(pce.fit(pce.Problem(model, inputs, journal="runs.jsonl"), 3, "lhs").mean, 9))
+"""
+
+
+def test_a_killed_run_resumes_with_nothing_lost_or_repeated(tmp_path):
+    def run(*arguments):
+        return subprocess.run(
+            [sys.executable, "-c", KILLED, *arguments], cwd=tmp_path, capture_output=True, text=True
+        )
+
+    assert run("kill").returncode != 0
+    assert len((tmp_path / "calls").read_text().splitlines()) == 7
+    resumed = run()
+    assert (resumed.stdout, resumed.stderr) == ("1.0\n", "")
+    calls = (tmp_path / "calls").read_text().splitlines()
+    assert len(calls) == len(set(calls)) == 20
+
+
+class Logged:
+    def __init__(self, interrupt_at=None):
+        self.calls, self.stop = [], [interrupt_at]
+
+    def __call__(self, u1, u2):
+        if len(self.calls) in self.stop:
+            self.stop.clear()
+            raise KeyboardInterrupt
+        self.calls.append((u1, u2))
+        return u1 * u2
+
+
+@pytest.mark.parametrize("workers", [0, 3])
+def test_an_interrupt_resumes(tmp_path, workers):
+    model, journal = Logged(interrupt_at=6), tmp_path / "runs.jsonl"
+    with ThreadPoolExecutor(3) as pool, pytest.raises(KeyboardInterrupt):
+        coefficients(model, journal=journal, executor=pool if workers else None)
+    assert coefficients(model, journal=journal).equals(coefficients("u1*u2"))
+    assert len(model.calls) == len(set(model.calls)) == 20
+
+
+@pytest.mark.parametrize(("cut", "repeated"), [(1, 0), (2, 1), (30, 1)])
+def test_a_torn_last_record_costs_that_run_only(tmp_path, cut, repeated):
+    journal, second, third = tmp_path / "runs.jsonl", Logged(), Logged()
+    coefficients(Logged(), journal=journal)
+    journal.write_bytes(journal.read_bytes()[:-cut])
+    assert coefficients(second, journal=journal).equals(coefficients(third, journal=journal))
+    assert (len(second.calls), len(third.calls)) == (repeated, 0)
+
+
+def test_a_torn_header_starts_afresh(tmp_path):
+    journal = tmp_path / "runs.jsonl"
+    expected = coefficients("u1", journal=journal)
+    journal.write_bytes(journal.read_bytes()[:25])
+    assert coefficients("u1", journal=journal).equals(expected)
+
+
+def test_a_failed_run_is_tried_again_and_the_rest_are_not(tmp_path):
+    calls, broken = [], [True]
+
+    def model(u1):
+        calls.append(u1)
+        return np.nan if broken and u1 == 2 else u1
+
+    problem = pce.Problem(model, normals(1), journal=tmp_path / "runs.jsonl")
+    with pytest.raises(pce.ModelError):
+        problem.margin([1, 2, 3])
+    broken.clear()
+    assert problem.margin([1, 2, 3]).tolist() == [1, 2, 3]
+    assert calls == [1, 2, 3, 2]
+
+
+def scaled(factor, remark=""):
+    return lambda u1, u2: factor * u1 + u2 + 0 * len(remark)
+
+
+@pytest.mark.parametrize(
+    ("first", "second", "inputs"),
+    [
+        ("u1 + u2", "u1 - u2", normals(2)),
+        ("u1 + u2", "u1 + u2", normals(2) | {"u2": pce.Gumbel(0, 1)}),
+        ("u1 + u2", "u1", normals(2)),
+        ("u1 + u2", lambda u1, u2: u1 - u2, normals(2)),
+        (scaled(2), scaled(3), normals(2)),
+    ],
+)
+def test_another_problems_journal_is_refused_and_left_alone(tmp_path, first, second, inputs):
+    journal = tmp_path / "runs.jsonl"
+    coefficients(first, journal=journal)
+    before = journal.read_bytes()
+    with pytest.raises(pce.InputError, match="another"):
+        pce.fit(pce.Problem(second, inputs, journal=journal))
+    assert journal.read_bytes() == before
+
+
+def test_an_edit_that_changes_no_result_keeps_the_runs(tmp_path):
+    journal = tmp_path / "runs.jsonl"
+    expected = coefficients(scaled(2), journal=journal)
+    with pytest.warns(pce.AccuracyWarning, match="code has changed"):
+        assert coefficients(scaled(2, "edited"), journal=journal).equals(expected)
+
+
+@pytest.mark.parametrize("content", ["my thesis", '{"format": "pcelab-journal", "version": 2}\n'])
+def test_a_foreign_file_is_not_touched(tmp_path, content):
+    (tmp_path / "file").write_text(content)
+    with pytest.raises(pce.InputError, match=r"not a pcelab journal|version 2"):
+        pce.Problem("u1", normals(1), journal=tmp_path / "file")
+    assert (tmp_path / "file").read_text() == content
+
+
+def test_a_version_1_journal_resumes(tmp_path):
+    journal = shutil.copy(DATA / "version_1" / "journal.jsonl", tmp_path / "runs.jsonl")
+    before = journal.read_text()
+    points = [record["x"] for record in map(json.loads, before.splitlines()) if "x" in record]
+    problem = pce.Problem(
+        "R - S", {"R": pce.Lognormal(300, 30), "S": pce.Gumbel(150, 30)}, journal=journal
+    )
+    assert problem.margin(points).tolist() == [r - s for r, s in points] != []
+    assert journal.read_text() == before

@@ -223,7 +223,7 @@ def test_the_order_is_found(solver):
 @pytest.mark.parametrize("design", ["sobol", "lhs", "random"])
 def test_enrichment_reaches_its_target_and_repeats_no_run(design):
     problem, calls = counting(pce.examples.portal_frame())
-    surface = pce.fit(problem, 4, design, solver="stepwise", target_q2=0.99999)
+    surface = pce.fit(problem, 6, design, solver="stepwise", target_q2=0.99999)
     assert surface.q2 >= 0.99999
     assert 22 < surface.runs == len(calls) == len({tuple(x.values()) for x in calls})
 

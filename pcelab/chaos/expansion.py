@@ -47,10 +47,10 @@ class Expansion(Predictor):
         if not self.inputs._independent:
             return super().sensitivity()
         present, squares = self.basis.terms.indices[1:] > 0, self.coefficients[1:].T ** 2
-        variance = squares.sum(axis=1, keepdims=True)
-        shares = squares / np.where(variance > 0, variance, np.nan)
+        variance = squares.sum(axis=1)
         alone = present & (present.sum(axis=1, keepdims=True) == 1)
-        return np.stack([shares @ alone, shares @ present], axis=2)
+        parts = np.stack([squares @ alone, squares @ present], axis=2)
+        return np.asarray(parts / np.where(variance > 0, variance, np.nan)[:, None, None])
 
     def equation(self, output: int) -> Equation:
         names, families = list(self.inputs._random), self.basis.terms.families

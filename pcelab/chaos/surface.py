@@ -57,7 +57,7 @@ class Surface:
 
     def __call__(self, x: Any) -> Any:
         """An array of values at the physical points `x`; a table if there are several outputs."""
-        values = self._at(self.inputs._named(x, self._predictor.inputs._random))
+        values = self._at(self.inputs._named(x, self._predictor.inputs))
         if len(values) == 1:
             return values[self.outputs[0]]
         return pd.DataFrame(values, index=x.index if isinstance(x, pd.DataFrame) else None)
@@ -172,10 +172,15 @@ class Surface:
 
     @property
     def _used(self) -> tuple[str, ...]:
-        taken = {*self._predictor.inputs._random, *self._limit.inputs}
+        taken = {*self._predictor.inputs, *self._limit.inputs}
         return tuple(name for name in self.inputs.names if name in taken)
 
     def _at(self, columns: Mapping[str, Array]) -> dict[str, Array]:
+        for name, value in self._predictor.inputs.items():
+            if isinstance(value, float) and not np.allclose(columns[name], value, 1e-5, 0):
+                raise InputError(
+                    f"{name} is the constant {value:g}; the surface knows no other value."
+                )
         x = np.array([columns[name] for name in self._predictor.inputs._random]).T
         return dict(zip(self.outputs, self._predictor.at_physical(x)))
 

@@ -45,7 +45,7 @@ class Entries:
         """Each factor's values at the points, with its pattern."""
         count = len(next(iter(columns.values())))
         if self.function is None:
-            parts = zip((formula(columns) for formula in self.formulas), self.patterns)
+            parts = zip((np.full(count, f(columns)) for f in self.formulas), self.patterns)
         else:
             parts = zip(self.at(columns, count).reshape(count, -1).T, self._units())
         for factor, pattern in parts:

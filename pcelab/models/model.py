@@ -140,7 +140,12 @@ def real_outputs(result: Mapping[str, Any], count: int | None) -> dict[str, Any]
         if count is None and isinstance(value, float) and isinstance(name, str):
             outputs[name] = value
             continue
-        array = np.asarray(value, dtype=object if isinstance(value, tuple) else None)
+        array = np.asarray(
+            value,
+            dtype=object
+            if isinstance(value, tuple | list) and count is None and len(value) != 1
+            else None,
+        )
         if array.dtype.kind == "c":  # a negative float to a fractional power
             array = np.where(array.imag == 0, array.real, np.nan)
         shapes = [(), (1,)] if count is None else [(count,), (count, 1)]

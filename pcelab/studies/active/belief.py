@@ -92,8 +92,11 @@ class Belief:
 
     def stakes(self, inflation: float) -> Array:
         """Each point's log(probability × chance that its sign is wrong)."""
-        # An exact surrogate doubts nothing; it is then tested on the points nearest its limit state.
-        inflation = max(inflation, float(np.partition(self._standardised, 150)[150]))
+        # A near-exact surrogate doubts nothing that matters. Widen its doubt until it holds a few
+        # percent of pf, so that it is still tested along its limit state.
+        order = np.argsort(self._standardised)
+        enough = np.searchsorted(np.cumsum(self.weights[order]), 0.03 * min(self.pf, 1 - self.pf))
+        inflation = max(inflation, self._standardised[order[np.clip(enough, 100, len(order) - 1)]])
         return np.asarray(
             np.log(self.weights + 1e-300) + special.log_ndtr(-self._standardised / inflation)
         )

@@ -1,0 +1,223 @@
+"""The explorer, the workbench and the report, in a real browser."""
+
+import os
+import re
+import subprocess
+import sys
+
+import pytest
+from browser_tools import Tab, drawn, server, write_notebook
+from common import CORRELATED_ROD, ROOT, SAMPLES, pf
+from playwright.sync_api import expect
+
+import pcelab as pce
+
+HOSTILE = "<img src=x onerror=console.error(1)>"
+
+
+@pytest.fixture(scope="module")
+def lab(browser, tmp_path_factory):
+    home = tmp_path_factory.mktemp("lab")
+    (home / "work").mkdir()
+    for name in ("explore", "workbench"):
+        write_notebook(home / "work" / f"{name}.ipynb", f"import pcelab as pce\npce.{name}()")
+    with server("lab", home, home / "work") as address:
+        yield address
+
+
+def says(panel, words):
+    expect(panel.locator(".pce-sentence")).to_contain_text(words)
+
+
+def toggle(panel, control, label):
+    panel.locator(f".pce-control-{control} button").get_by_text(label, exact=True).click()
+
+
+def choose(panel, control, label):
+    panel.locator(f".pce-control-{control} select").select_option(label)
+
+
+def set_correlation(panel, value):
+    readout = panel.locator(".pce-control-correlation .widget-readout")
+    readout.fill(str(value))
+    readout.press("Enter")
+
+
+def test_each_control_of_the_explorer_and_a_reload(browser, lab):
+    tab = Tab(browser).open(lab, "explore.ipynb").run_all()
+    (view,) = tab.panels()
+    current, (cloud, main) = view.locator("td.pce-current"), view.locator(".pce-plot").all()[:2]
+    says(view, "5.81e-3 from 10 runs is exact")
+    expect(current).to_contain_text("0.0 %")
+    box = view.bounding_box()
+    assert box["y"] + box["height"] < 768 - 25
+
+    choose(view, "distribution", "exponential")
+    expect(view.locator(".pce-caption")).to_contain_text("4.23e-2")
+    choose(view, "design", "without origin")
+    expect(current).to_contain_text("+754 %")
+    expect(cloud.locator(".gtitle")).to_have_text("11 runs, rank 10 of 10")
+    outline = main.locator(".scatterlayer").inner_html()
+    toggle(view, "order", "5")
+    expect(current).to_contain_text("+198 %")
+    expect(cloud.locator(".scatterlayer .trace").last.locator(".point")).to_have_count(23)
+    assert main.locator(".scatterlayer").inner_html() != outline
+
+    set_correlation(view, -0.9)
+    says(view, "between -0.645")
+    expect(current).to_be_hidden()
+    set_correlation(view, 0.5)
+    expect(view.locator(".pce-caption")).to_contain_text("9.60e-2")
+    toggle(view, "basis", "matched")
+    expect(current).to_contain_text("0.0 %9.60e-2")
+    toggle(view, "space", "x")
+    expect(main.locator(".xtitle")).to_have_text("x1")
+    choose(view, "example", "quintic")
+    says(view, "6.64e-2")
+    view.locator("td[data-order='2'][data-design='root']").click()
+    expect(cloud.locator(".gtitle")).to_contain_text("rank 6 of 6")
+    toggle(view, "tab", "3-D")
+    expect(main.locator(".gl-container canvas").first).to_be_attached()
+    toggle(view, "tab", "CDF")
+    expect(main.locator(".xtitle")).to_have_text("margin")
+    toggle(view, "tab", "code")
+    expect(view.locator("pre")).to_contain_text('design="root", basis="matched"')
+    toggle(view, "tab", "limit state")
+    expect(main.locator(".xtitle")).to_have_text("x1")
+
+    sentence = view.locator(".pce-sentence").inner_text()
+    tab.command("docmanager:save")
+    tab.page.reload()
+    (view,) = tab.panels()
+    says(view, sentence)
+    expect(view.locator("td.pce-current")).to_have_attribute("data-design", "root")
+    expect(view.locator(".gtitle").first).to_contain_text("rank 6 of 6")
+
+    tab.page.set_viewport_size({"width": 800, "height": 900})
+    tab.page.wait_for_function(
+        "p => p.scrollWidth <= p.clientWidth + 1 && p.offsetHeight > 700", arg=view.element_handle()
+    )
+    assert tab.errors == []
+    tab.close()
+
+
+def test_a_fast_drag_ends_on_its_last_value(browser, lab):
+    tab = Tab(browser).open(lab, "explore.ipynb").run_all()
+    (view,) = tab.panels()
+    handle = view.locator(".noUi-handle").bounding_box()
+    x, y = handle["x"] + handle["width"] / 2, handle["y"] + handle["height"] / 2
+    tab.page.mouse.move(x, y)
+    tab.page.mouse.down()
+    for offset in (-60, 60, -60, 200):
+        tab.page.mouse.move(x + offset, y, steps=12)
+    tab.page.mouse.up()
+    says(view, f"{100 * pf(pce.examples.polynomial(3, correlation=0.95)):.2f}e-2")
+    assert tab.errors == []
+    tab.close()
+
+
+def use_the_workbench(tab, bench, tmp_path):
+    def field(name, column):
+        return bench.locator(".pce-fields", has=tab.page.get_by_text(name, exact=True)).locator(
+            f".pce-field-{column} input"
+        )
+
+    def download(label):
+        with tab.page.expect_download() as started:
+            bench.get_by_text(f"↓ {label}").click()
+        started.value.save_as(tmp_path / started.value.suggested_filename)
+        return tmp_path / started.value.suggested_filename
+
+    says(bench, "pf = 1.91e-3")
+    bench.locator(".pce-formula input").fill("C - D")
+    says(bench, "C: Give the mean")
+    for name, mean, std in (("C", "300", "40"), ("D", "150", "20 kN")):
+        field(name, "mean").fill(mean)
+        field(name, "std").fill(std)
+    expect(bench.locator(".pce-fields .pce-mistake").last).to_contain_text(
+        "'20 kN' is not a number"
+    )
+    field("D", "std").fill("20%")
+    says(bench, "pf = 1.35e-3, β = 3.00")
+    bench.get_by_text("Solve", exact=True).click()
+    says(bench, "set C: mean to 340")
+
+    (tmp_path / "v.csv").write_text(
+        f"Name;Type;Mean;SD;Unit\nR;LN;300,0;30;{HOSTILE}\nS;Gumbel;150;20%;=1+1\n",
+        encoding="utf-16",
+    )
+    (tmp_path / "c.csv").write_text("R,S,0.3")
+    with tab.page.expect_file_chooser() as chooser:
+        bench.locator(".widget-upload").click()
+    chooser.value.set_files([tmp_path / "v.csv", tmp_path / "c.csv"])
+    expect(bench.locator(".pce-pairs textarea")).to_have_value("R, S: 0.3")
+    bench.locator(".pce-formula input").fill("R - S")
+    says(bench, "pf = 5.88e-4")
+    expect(bench.locator(".xtitle").first).to_have_text(f"R [{HOSTILE}]")
+
+    assert pf(pce.load(download("Problem"))) == pytest.approx(CORRELATED_ROD, rel=2e-4)
+    assert (
+        "5.876e-4"
+        in subprocess.run(
+            [sys.executable, download("Python")], capture_output=True, text=True
+        ).stdout
+    )
+    report = Tab(tab.page.context.browser, offline=True)
+    report.page.goto(download("Report").as_uri())
+    expect(report.page.locator(".js-plotly-plot")).to_have_count(4)
+    expect(report.page.locator("body")).to_contain_text(
+        re.compile(f"5.876e-4.*{re.escape(HOSTILE)}.*Seed", re.DOTALL)
+    )
+    expect(report.page.locator("img")).to_have_count(0)
+    assert report.errors == []
+    report.close()
+
+
+def test_the_workbench_in_jupyterlab(browser, lab, tmp_path):
+    tab = Tab(browser).open(lab, "workbench.ipynb").run_all()
+    use_the_workbench(tab, tab.panels()[0], tmp_path)
+    assert tab.errors == []
+    tab.close()
+
+
+def test_the_app_shows_both_and_no_code(browser, tmp_path):
+    with server("app", tmp_path) as address:
+        tab = Tab(browser)
+        tab.page.goto(address)
+        use_the_workbench(tab, drawn(tab.page.locator(".pce-panel").first), tmp_path)
+        tab.page.get_by_role("tab", name="Explorer").click()
+        explorer = drawn(tab.page.locator(".pce-panel").last)
+        toggle(explorer, "order", "5")
+        says(explorer, "22 runs is exact")
+        expect(tab.page.get_by_text("import pcelab")).to_have_count(0)
+        assert tab.errors == []
+        tab.close()
+
+
+@pytest.mark.parametrize("source", ["wheel", "git"])
+def test_an_installed_copy_serves_a_lesson_that_runs(browser, tmp_path, monkeypatch, source):
+    if source == "git" and not (ROOT / ".git").exists():
+        pytest.skip("not a git clone")
+    pip, target = [sys.executable, "-m", "pip", "--quiet"], tmp_path / "site"
+    offline = ["--no-deps", "--no-build-isolation", "--no-index"]
+    what = f"git+{ROOT.as_uri()}"
+    if source == "wheel":
+        subprocess.run([*pip, "wheel", *offline, "-w", tmp_path, ROOT], check=True)
+        (what,) = tmp_path.glob("*.whl")
+    subprocess.run([*pip, "install", *offline, "--target", target, what], check=True)
+    assert (target / "pcelab" / "py.typed").is_file()
+    (target / "pcelab" / "lessons" / "from_the_installed_copy").touch()
+    monkeypatch.setenv(
+        "PYTHONPATH", str(target), prepend=os.pathsep if "PYTHONPATH" in os.environ else None
+    )
+    with server("lab", tmp_path, program=[sys.executable, target / "bin" / "pcelab"]) as address:
+        tab = Tab(browser)
+        tab.page.goto(address)
+        tab.wait_for_kernel()
+        says(tab.run_all().panels()[0], "5.81e-3 from 10 runs is exact")
+        assert tab.errors == []
+        tab.page.context.close()
+    assert (tmp_path / "pcelab-lessons" / "from_the_installed_copy").exists()
+    assert (tmp_path / "pcelab-lessons" / "data" / "runs.csv").read_bytes() == (
+        SAMPLES / "runs.csv"
+    ).read_bytes()

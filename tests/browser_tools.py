@@ -89,7 +89,7 @@ def _printed_address(process, log):
 
 
 class Tab:
-    """A browser tab that collects errors, and requests to anywhere but this machine."""
+    """A browser tab that collects errors. A request to anywhere but this machine is stopped, and is one."""
 
     def __init__(self, browser, width=1366, height=768, **options):
         self.page = browser.new_context(
@@ -102,11 +102,11 @@ class Tab:
             "console",
             lambda m: m.type == "error" and self.errors.append(f"{m.text} {m.location['url']}"),
         )
-        local = re.compile(r"(https?|wss?)://(localhost|127\.0\.0\.1)|data:|blob:|file:")
-        self.page.on(
-            "request",
-            lambda r: local.match(r.url) or self.errors.append(f"left the machine: {r.url}"),
-        )
+        self.page.route(re.compile(r"^https?://(?!localhost[:/]|127\.0\.0\.1[:/])"), self._refuse)
+
+    def _refuse(self, route):
+        self.errors.append(f"asked for {route.request.url}")
+        route.abort()
 
     def open(self, address, notebook):
         self.base, self.token = re.match(r"(http://[^/]+).*token=(\w+)", address).groups()

@@ -279,9 +279,8 @@ def non_normal():
     )
 
 
+GROUPS = (smooth, curved, oscillating, systems, rough, non_normal)
+
+
 def all_known():
-    return [
-        known
-        for group in (smooth, curved, oscillating, systems, rough, non_normal)
-        for known in group()
-    ]
+    return [known for group in GROUPS for known in group()]

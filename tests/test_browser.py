@@ -19,8 +19,8 @@ HOSTILE = "<img src=x onerror=console.error(1)>"
 def lab(browser, tmp_path_factory):
     home = tmp_path_factory.mktemp("lab")
     (home / "work").mkdir()
-    for name in ("explore", "workbench"):
-        write_notebook(home / "work" / f"{name}.ipynb", f"import pcelab as pce\npce.{name}()")
+    for name, call in {"explore": "explore", "drag": "explore", "workbench": "workbench"}.items():
+        write_notebook(home / "work" / f"{name}.ipynb", f"import pcelab as pce\npce.{call}()")
     with server("lab", home, home / "work") as address:
         yield address
 
@@ -102,7 +102,7 @@ def test_each_control_of_the_explorer_and_a_reload(browser, lab):
 
 
 def test_a_fast_drag_ends_on_its_last_value(browser, lab):
-    tab = Tab(browser).open(lab, "explore.ipynb").run_all()
+    tab = Tab(browser).open(lab, "drag.ipynb").run_all()
     (view,) = tab.panels()
     handle = view.locator(".noUi-handle").bounding_box()
     x, y = handle["x"] + handle["width"] / 2, handle["y"] + handle["height"] / 2

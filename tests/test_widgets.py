@@ -4,6 +4,7 @@ import base64
 import itertools
 import json
 import re
+from datetime import UTC, datetime
 
 import numpy as np
 import plotly.graph_objects as go
@@ -255,7 +256,16 @@ def enter(bench, name, **texts):
 
 
 def upload(bench, *files):
-    bench._upload.value = tuple({"name": name, "content": memoryview(data)} for name, data in files)
+    bench._upload.value = tuple(
+        {
+            "name": name,
+            "content": memoryview(data),
+            "type": "",
+            "size": len(data),
+            "last_modified": datetime.now(UTC),
+        }
+        for name, data in files
+    )
 
 
 def test_the_workbench_follows_the_form_and_loses_nothing():

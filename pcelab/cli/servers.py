@@ -9,7 +9,7 @@ from pathlib import Path
 from pcelab.base.errors import InputError
 from pcelab.cli.lessons import FIRST, copy_lessons
 
-_APP = Path(__file__).resolve().parents[1] / "widgets" / "static" / "app.ipynb"
+_STATIC = Path(__file__).resolve().parents[1] / "widgets" / "static"
 
 
 def lessons_folder(given: str | None) -> Path:
@@ -40,7 +40,10 @@ def app(arguments: list[str]) -> int:
     """Serve the workbench and the explorer through Voilà, which listens on loopback by default."""
     if importlib.util.find_spec("voila") is None:
         raise InputError("pcelab app needs Voilà. Install it with: pip install voila")
-    return _become("voila", [str(_APP), *arguments])
+    folders = filter(None, [os.environ.get("JUPYTER_PATH"), str(_STATIC)])
+    os.environ["JUPYTER_PATH"] = os.pathsep.join(folders)  # where Voilà looks for templates
+    template = [] if any(a.startswith("--template") for a in arguments) else ["--template=pcelab"]
+    return _become("voila", [str(_STATIC / "app.ipynb"), *template, *arguments])
 
 
 def _become(module: str, arguments: list[str]) -> int:

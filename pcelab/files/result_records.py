@@ -255,7 +255,7 @@ def _part_from(record: Any) -> Any:
         )
     if kind == "surface_without_limit_state":
         surface = surface_from(content)
-        return replace(surface, _limit=_LostLimitState(None, surface.inputs.names))
+        return replace(surface, _limit=_LostLimitState(lambda: None, surface.inputs.names))
     return {"surface": surface_from, "problem": problem_from, "inputs": inputs_from}[kind](content)
 
 

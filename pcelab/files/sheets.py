@@ -4,6 +4,7 @@ import codecs
 import csv
 import io
 import re
+import unicodedata
 import warnings
 import zipfile
 from collections.abc import Iterator
@@ -36,6 +37,7 @@ _CODE_PAGES = [
     "cp850",
 ]
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060\x1a"))
+_FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
 
 
 class Percent(float):
@@ -123,7 +125,9 @@ class Source:
             try:
                 text = data.decode(encoding or "utf-8")
             except UnicodeDecodeError:
-                if encoding:
+                # Whole UTF-8 letters beside a stray byte: the file is damaged, not in a code page.
+                letters = [c for c in data.decode("utf-8", "replace") if not c.isascii()]
+                if encoding or letters.count("\ufffd") < len(letters) / 3:
                     raise
                 text = data.decode(guess := _code_page(data))
         except (UnicodeError, LookupError) as error:
@@ -191,7 +195,9 @@ def _code_page(data: bytes) -> str:
 
 
 def _trimmed(text: str) -> Cell:
-    text = " ".join(text.translate(_INVISIBLE).split())
+    text = " ".join(text.split())
+    if not text.isascii():
+        text = unicodedata.normalize("NFC", text.translate(_INVISIBLE | _FULL_WIDTH)).strip()
     wrapped = re.fullmatch(
         r'="(.*)"|\'([=+\-@\d].*)', text
     )  # how spreadsheets are told "this is text"

@@ -141,6 +141,8 @@ class _Table:
             filled = [cell for cell in cells if cell != ""]
             if len(filled) == 1 and not str(filled[0]).isidentifier() and not is_numeric(filled[0]):
                 continue  # a remark
+            if not rows and not self._cell(cells, "name") and not any(map(is_numeric, filled)):
+                continue  # a second line of headings
             for j in range(len(self.header), len(cells)):
                 raise self.sheet.error(
                     "there are more cells than headings. Is a decimal comma splitting a number?",

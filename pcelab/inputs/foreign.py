@@ -68,10 +68,14 @@ class SciPyDistribution(Distribution):
 
     def __repr__(self) -> str:
         arguments = [
-            *map(str, self.frozen.args),
-            *(f"{k}={v}" for k, v in self.frozen.kwds.items()),
+            *map(_short, self.frozen.args),
+            *(f"{k}={_short(v)}" for k, v in self.frozen.kwds.items()),
         ]
         return f"scipy.stats.{self.frozen.dist.name}({', '.join(arguments)})"
+
+
+def _short(value: Any) -> str:
+    return f"{value:.6g}" if is_number(value) else str(value)
 
 
 def as_variable(name: str, value: object) -> Distribution | float:

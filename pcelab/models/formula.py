@@ -4,6 +4,7 @@ import ast
 import functools
 import math
 import re
+import unicodedata
 import warnings
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any
@@ -74,7 +75,7 @@ class Formula:
     """
 
     def __init__(self, text: str) -> None:
-        self.text = text.strip()
+        self.text = unicodedata.normalize("NFC", text.strip())
         self._words: list[str] = []
         self._program: list[str | float | tuple[Operation, int]] = []
         self._compile(self._parse(), 0)

@@ -80,7 +80,8 @@ def _along_rays(margins: Margins, directions: Array, member: Array, fineness: Re
         return margins(np.moveaxis(points, 0, -1), member[ray])
 
     spacing = fineness.spacing / (20 if dimension == 1 else 1)
-    radii = np.arange(0, fineness.reach + spacing / 2, spacing)
+    # Closer next to the origin, where a dip has no neighbour on its inner side.
+    radii = spacing * np.r_[0, 0.1, 0.4, 1 : fineness.reach / spacing + 0.5]
     # In pieces that stay in the cache.
     pieces = np.array_split(np.arange(len(member)), -(-len(member) * len(radii) // 20_000))
     values = np.vstack([g(rays, radii) for rays in pieces if len(rays)])

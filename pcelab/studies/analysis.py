@@ -140,7 +140,7 @@ def _doubts(
 
 
 def _surface(strategy: Strategy, outcome: Outcome) -> Surface:
-    """The surrogate that was tested, joined by the outputs that the limit state does not use."""
+    """The final surrogate, joined by the outputs that the limit state does not use."""
     ledger, emulator = strategy.ledger, outcome.belief.surrogate.emulator
     others = strategy.emulate([name for name in ledger.outputs if name not in emulator.outputs])
     processes = emulator.processes | others.processes
@@ -189,7 +189,8 @@ def _too_early(ledger: Ledger, seed: int | None) -> Estimate:
 @contextmanager
 def _progress(budget: int) -> Iterator[Callable[[int], Any]]:
     """A bar in a notebook or a terminal; nothing in a script's log."""
-    if "ipykernel" not in sys.modules and not (sys.stderr and sys.stderr.isatty()):
+    shell = getattr(sys.modules.get("IPython"), "get_ipython", lambda: None)()
+    if not hasattr(shell, "kernel") and not (sys.stderr and sys.stderr.isatty()):
         yield lambda runs: None
         return
     from tqdm.auto import tqdm

@@ -18,12 +18,11 @@ from pcelab.studies.active.ledger import Ledger
 MIN_RUNS = 5
 _CHECK, _PROBES, _SAMPLE = 10, 8, 120
 _MOST_LEARNT = 450  # a Gaussian process slows with the cube of its runs
-_GOAL = 0.07  # the half-width, relative to pf, at which to stop while runs are plentiful
 
 
 @dataclass(frozen=True)
 class Outcome:
-    """The belief that was put to the test, the finding, and how it was reached."""
+    """The final belief, what the test found, and how it was reached."""
 
     belief: Belief
     finding: checks.Finding | None
@@ -52,26 +51,44 @@ class Strategy:
         while True:
             belief = self.believe()
             spare = ledger.left - reserve
-            goal = _GOAL * (1 + len(ledger) / min(ledger.budget, 500))
+            goal = self._goal(belief)
             last_chance = not reserve and ledger.left < checking + 4
-            ready = belief.width(max(self.inflation, 1.0)) <= goal
+            ready = belief.width(max(self.inflation, 0.7)) <= goal
             rough = any(process.rough for process in belief.surrogate.emulator.processes.values())
             if rough and (ready or last_chance):
                 if spare < _SAMPLE:
                     return self._sample(belief, ledger.left)
                 outcome = self._sample(belief, _SAMPLE)
-                if outcome.finding and outcome.finding.half_width <= 2 * goal:
+                if outcome.finding and outcome.finding.half_width <= 1.6 * goal:
                     return outcome
             elif belief.pf and ledger.left >= 8 and (ready or last_chance):
                 finding = self._check(belief)
-                if finding and (last_chance or finding.half_width <= 1.5 * goal):
-                    return Outcome(belief, finding, "check")
+                if finding and (last_chance or finding.half_width <= 1.4 * goal):
+                    return self._polished(belief, finding)
                 if spare <= 0 < reserve:
                     return self._sample(self.believe(), ledger.left)
             elif spare <= 0 or (not belief.pf and self._nothing_to_find()):
                 return self._sample(belief, ledger.left)
             else:
                 self._learn(belief, spare if reserve or last_chance else spare - checking)
+
+    def _goal(self, belief: Belief) -> float:
+        """The half-width, relative to pf, that is good enough. One error in β is a larger one in
+        pf the further out failure lies; and the fewer runs are left, the less they can gain."""
+        spent = len(self.ledger) / min(self.ledger.budget, 500)
+        return float(np.clip(0.035 * belief.beta, 0.06, 0.13) * (1 + 0.7 * spent))
+
+    def _polished(self, tested: Belief, finding: checks.Finding) -> Outcome:
+        """Refit with the check's own runs. The range stays as tested, and must hold the new pf."""
+        belief = self.believe()
+        self.history.pop()
+        self.surrogates.pop()
+        ratio = belief.pf / tested.pf
+        if not finding.low < ratio < finding.high:
+            return Outcome(tested, finding, "check")
+        return Outcome(
+            belief, checks.Finding(1.0, finding.low / ratio, finding.high / ratio), "check"
+        )
 
     def _start(self) -> None:
         """The origin, and a Sobol sample that is widened most where there are few directions."""

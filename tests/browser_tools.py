@@ -89,7 +89,7 @@ def _printed_address(process, log):
 
 
 class Tab:
-    """A browser tab that collects errors. A request to anywhere but this machine is stopped, and is one."""
+    """A browser tab that collects errors. A request that would leave this machine is one."""
 
     def __init__(self, browser, width=1366, height=768, **options):
         self.page = browser.new_context(

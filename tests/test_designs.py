@@ -127,7 +127,7 @@ def test_quadrature_is_exact_to_twice_the_order_plus_one(method, n, order):
 
 def test_a_latin_hypercube_fills_every_slice():
     design = pce.design(normals(3), 2, "lhs")
-    assert (np.sort((stats.norm.cdf(design.u) * 20).astype(int), axis=0).T == range(20)).all()
+    assert (range(20) == np.sort((stats.norm.cdf(design.u) * 20).astype(int), axis=0).T).all()
 
 
 @pytest.mark.parametrize("method", ["lhs", "sobol", "random"])

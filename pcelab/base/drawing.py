@@ -47,7 +47,8 @@ class Pen:
         paint = f'fill="{colour}"' if filled else f'fill="none" stroke="{colour}"'
         dashes = ' stroke-dasharray="6 3"' if dashed else ""
         self._shapes.append(
-            f'<polyline points="{path}" {paint} stroke-width="{width}" opacity="{opacity}"{dashes}/>'
+            f'<polyline points="{path}" {paint} stroke-width="{width}" '
+            f'opacity="{opacity}"{dashes}/>'
         )
 
     def dot(self, at: Any, colour: str) -> None:
@@ -57,11 +58,15 @@ class Pen:
     def text(self, at: Any, words: str, colour: str = GREY, anchor: str = "middle") -> None:
         """A label whose baseline is at `at`."""
         self._shapes.append(
-            f'<text x="{at[0]:.1f}" y="{at[1]:.1f}" fill="{colour}" text-anchor="{anchor}">{escape(words)}</text>'
+            f'<text x="{at[0]:.1f}" y="{at[1]:.1f}" fill="{colour}" text-anchor="{anchor}">'
+            f"{escape(words)}</text>"
         )
 
     def drawing(self, title: str) -> Drawing:
         """What has been drawn."""
         size = f'width="{self.width}" height="{self.height}"'
-        opening = f'<svg xmlns="http://www.w3.org/2000/svg" {size} font-family="sans-serif" font-size="13">'
+        opening = (
+            f'<svg xmlns="http://www.w3.org/2000/svg" {size} font-family="sans-serif" '
+            'font-size="13">'
+        )
         return Drawing(f"{opening}{''.join(self._shapes)}</svg>", title)

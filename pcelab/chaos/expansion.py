@@ -13,7 +13,7 @@ from pcelab.chaos.typeset import Equation
 
 
 class Expansion(Predictor):
-    """y = Σ c_α Ψ_α, with one column of `coefficients` for each output. The constant comes first."""
+    """y = Σ c_α Ψ_α, with a column of `coefficients` for each output and the constant first."""
 
     def __init__(self, basis: Basis, coefficients: Array, outputs: tuple[str, ...]) -> None:
         self.basis, self.coefficients = basis, coefficients

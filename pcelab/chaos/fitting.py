@@ -201,6 +201,9 @@ def _enriched(
         if q2 >= target:
             return surface
         if count == max_runs:
-            doubt = f"Q² is {q2:.6g} after {count} runs, short of {target}. Raise max_runs or the order."
+            doubt = (
+                f"Q² is {q2:.6g} after {count} runs, short of {target}. "
+                "Raise max_runs or the order."
+            )
             return replace(surface, warnings=(*surface.warnings, doubt))
         done, count = count, min(count + max(count // 4, 10), max_runs)

@@ -102,9 +102,10 @@ def _input_values(table: pd.DataFrame, inputs: Inputs) -> Array:
         )
     for j, (name, value) in enumerate(inputs.items()):
         if isinstance(value, float):
-            for i in np.flatnonzero(~np.isclose(x[:, j], value, rtol=1e-5, atol=0)):
+            for i in np.flatnonzero(~np.isclose(x[:, j], value, rtol=1e-5, atol=0)).tolist():
                 raise InputError(
-                    f"Column {name}, row {table.index[i]}: {x[i, j]:g}, but {name} is the constant {value:g}."
+                    f"Column {name}, row {table.index[i]}: {x[i, j]:g}, "
+                    f"but {name} is the constant {value:g}."
                 )
     inputs._check_support(x[:, inputs._places], list(table.index))
     return np.asarray(x)
@@ -127,11 +128,11 @@ def _matched(design: Design, x: Array, table: pd.DataFrame) -> tuple[Array, list
 
     columns, std = design.inputs._places, design._basis._moments[1]
     distance, places = KDTree(design.x[:, columns] / std).query(x[:, columns] / std, p=np.inf)
-    for i in np.flatnonzero(distance > 0.01):
+    for i in np.flatnonzero(distance > 0.01).tolist():
         raise InputError(
             f"Row {table.index[i]} is not a point of the design. To fit it too, leave out design."
         )
-    for i in np.flatnonzero(pd.Index(places).duplicated()):
+    for i in np.flatnonzero(pd.Index(places).duplicated()).tolist():
         raise InputError(f"Row {table.index[i]} repeats run {places[i] + 1} of the design.")
     return places, (np.setdiff1d(np.arange(len(design)), places) + 1).tolist()
 

@@ -55,7 +55,7 @@ class Family:
 
     def norms(self, degree: int) -> Array:
         """The norm of each monic polynomial: √k! for Hermite's He_k."""
-        return np.cumprod(np.r_[1, self.recurrence(degree)[1][1:]])
+        return np.asarray(np.cumprod(np.append(1, self.recurrence(degree)[1][1:])))
 
     def triple_products(self, degree: int) -> Array:
         """E[ψ_i ψ_j ψ_k] for i, j ≤ degree and k ≤ 2·degree: ψ_i ψ_j in terms of the ψ_k."""

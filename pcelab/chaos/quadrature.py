@@ -65,8 +65,8 @@ def _sparse_grid(rules: list[list[Rule]], basis: Basis) -> Rule:
 
 
 def _most_points(rules: list[list[Rule]], order: int) -> int:
-    """The distinct points, from the nodes that each level adds. For Gauss rules in no more variables
-    than the order, this is only an upper bound."""
+    """The distinct points, from the nodes that each level adds. For Gauss rules in no more
+    variables than the order, this is only an upper bound."""
     counts = np.ones(1)
     for levels in rules:
         seen = [

@@ -106,7 +106,10 @@ def solve(
         basis, coefficients = basis.keeping(kept), coefficients[kept]
     surface = Surface(
         inputs,
-        f"order {basis.order}, {basis.kind} basis, {len(basis.terms)} terms, {design.method} design, {solver}",
+        (
+            f"order {basis.order}, {basis.kind} basis, {len(basis.terms)} terms, "
+            f"{design.method} design, {solver}"
+        ),
         design,
         len(design),
         Expansion(basis, coefficients, tuple(outputs)),

@@ -50,9 +50,8 @@ def corrected_errors(matrix: Array, y: Array) -> Array:
     slack = 1 - np.cumsum(q**2, axis=1)
     loo = ((residuals / np.maximum(slack, 1e-12)) ** 2).mean(axis=0) + _EXACT * (y @ y) / runs
     factor = runs / (runs - np.arange(1, usable + 1)) * (1 + np.cumsum((inverse**2).sum(axis=0)))
-    return np.r_[
-        np.where(slack.min(axis=0) > 1e-9, loo * factor, np.inf), [np.inf] * (terms - usable)
-    ]
+    errors = np.where(slack.min(axis=0) > 1e-9, loo * factor, np.inf)
+    return np.append(errors, [np.inf] * (terms - usable))
 
 
 def _least_angle(system: System, y: Array) -> list[int]:

@@ -15,10 +15,11 @@ def higher_moments(terms: Terms, coefficients: Array) -> tuple[float, float]:
         return np.nan, np.nan
     indices, c = terms.indices[used], coefficients[used] / np.linalg.norm(coefficients[used])
     # A term's key is Σ degree × a random 64-bit number: keys add when degrees do.
-    salts = np.random.default_rng(0).integers(2**64, size=indices.shape[1], dtype=np.uint64)
+    salts = np.random.default_rng(0).integers(2**64, size=indices.shape[1], dtype=np.uint64).ravel()
     own_keys = (indices.astype(np.uint64) * salts).sum(axis=1)
     products = [f.triple_products(int(d)) for f, d in zip(terms.families, indices.max(axis=0))]
-    keys, square = own_keys, np.zeros(len(c))
+    keys = own_keys
+    square: Array = np.zeros(len(c))
     for rows in np.array_split(np.arange(len(c)), -(-(len(c) ** 2) // _PAIRS_AT_ONCE)):
         i, j = np.nonzero(rows[:, None] <= np.arange(len(c)))
         i = rows[i]

@@ -105,7 +105,7 @@ class Surface:
 
     @property
     def coefficients(self) -> pd.DataFrame:
-        """By term: `degree`, and the coefficient on `orthonormal` and `unnormalised` polynomials."""
+        """By term: `degree`, and the `orthonormal` and `unnormalised` coefficients."""
         return self._side_by_side([self._predictor.table(k) for k in range(len(self.outputs))])
 
     def sobol(self) -> pd.DataFrame:

@@ -71,7 +71,10 @@ class Equation:
         real = np.flatnonzero(size > max(1e-9 * size[1:].max(initial=0), 1e-14 * size[0]))
         ranking = np.argsort(-np.log(size[real]).round(6), kind="stable")
         parts = [
-            f"{'−' if monic[i] < 0 else '+'} {digits(abs(monic[i]))} {self._term(self.terms.indices[i], factor, times)}".strip()
+            (
+                f"{'−' if monic[i] < 0 else '+'} {digits(abs(monic[i]))} "
+                f"{self._term(self.terms.indices[i], factor, times)}"
+            ).strip()
             for i in np.sort(real[ranking[:_SHOWN_TERMS]])
         ] or ["0"]
         parts[0] = parts[0].removeprefix("+ ").replace("− ", "−", 1)
@@ -79,7 +82,9 @@ class Equation:
         return parts + [f"+ … ({hidden} smaller terms)"] * (hidden > 0)
 
     def _term(self, index: Array, factor: Callable[[str, int], str], times: str) -> str:
-        return times.join(factor(self.symbols[j], int(index[j])) for j in np.flatnonzero(index))
+        return times.join(
+            factor(self.symbols[j], int(index[j])) for j in np.flatnonzero(index).tolist()
+        )
 
     def _plain_factor(self, symbol: str, degree: int) -> str:
         if self.hermite:

@@ -48,6 +48,6 @@ def app(arguments: list[str]) -> int:
 
 def _become(module: str, arguments: list[str]) -> int:
     command = [sys.executable, "-m", module, *arguments]
-    if os.name == "nt":  # there, exec would hand the console back at once
-        return subprocess.call(command)
-    os.execv(sys.executable, command)
+    if os.name != "nt":  # there, exec would hand the console back at once
+        os.execv(sys.executable, command)
+    return subprocess.call(command)

@@ -1,5 +1,7 @@
 """The portal frame and the truss."""
 
+from itertools import pairwise
+
 from pcelab.base.checks import positive
 from pcelab.examples.stiffness import FIXED, PINNED, ROLLER, Load, Member, Structure, X, Y
 from pcelab.examples.structural import StructuralProblem
@@ -31,7 +33,7 @@ def truss(limit: float = 0.11) -> StructuralProblem:
     """A 24 m truss of 23 bars whose midspan sag `y` may not pass `limit` metres (Sudret et al.)."""
     nodes = [(2.0 * i, 2.0 * (i % 2)) for i in range(13)]
     chords = [Member(a, b, "E1*A1") for a, b in zip(nodes, nodes[2:])]
-    diagonals = [Member(a, b, "E2*A2") for a, b in zip(nodes, nodes[1:])]
+    diagonals = [Member(a, b, "E2*A2") for a, b in pairwise(nodes)]
     structure = Structure(
         chords + diagonals,
         supports={nodes[0]: PINNED, nodes[-1]: ROLLER},

@@ -27,7 +27,7 @@ _RELATIVE_TURN = np.array([0.0, 0, 1, 0, 0, -1])
 
 @dataclass(frozen=True)
 class Member:
-    """A straight member. Without `bending` (EI) it is a bar; with `shear` (GA), Timoshenko's beam."""
+    """Without `bending` (EI), a bar; with `shear` (GA), Timoshenko's beam."""
 
     start: Node
     end: Node

@@ -14,8 +14,9 @@ BOUNDED = ("uniform", "beta", "truncated normal")
 _SYNONYMS = {
     "normal": "n norm gauss gaussian",
     "lognormal": "ln logn lognorm loggaussian lognormale",
-    "gumbel": "gumbelmax gumbelmaximum gumbelmaxima gumbellargest gumbelr typeilargest type1largest "
-    "typeimax ev1 evi extremei extremetypei extremevaluei extremevaluetypei extremevaluetype1 "
+    "gumbel": "gumbelmax gumbelmaximum gumbelmaxima gumbellargest gumbelr typeilargest "
+    "type1largest typeimax ev1 evi extremei extremetypei extremevaluei extremevaluetypei "
+    "extremevaluetype1 "
     "extremetypeilargest extremevaluetypeilargest typeiextreme typeiextremevalue",
     "weibull": "weibullmin typeiiismallest type3smallest",
     "exponential": "exp expon shiftedexponential",

@@ -68,7 +68,8 @@ class Numerals:
         if mark is None and (mark := self._readings.get(digits[-4])) is None:
             raise ValueError(
                 f"{cell!r} could be {digits.replace(',', '.')} or {re.sub('[.,]', '', digits)}. "
-                "Write it without grouping or with a fourth decimal, or say which the decimal mark is."
+                "Write it without grouping or with a fourth decimal, "
+                "or say which the decimal mark is."
             )
         if mark and self._stated not in (None, mark):
             raise ValueError(f"{cell!r} does not have the decimal mark {self._stated!r}.")

@@ -1,4 +1,4 @@
-"""Inputs and problems as plain records, and back. Order is kept in lists, as JSON objects have none."""
+"""Inputs and problems as plain records, and back. Lists keep order; JSON objects may not."""
 
 from typing import Any
 
@@ -57,7 +57,8 @@ def _variable_record(name: str, variable: Distribution | float) -> Record:
         parameters["family"].isidentifier() if family == "scipy.stats" else family in _FAMILIES
     ):
         raise InputError(
-            f"{name} has a distribution of your own, which is code and cannot be saved. Use a Histogram."
+            f"{name} has a distribution of your own, which is code and cannot be saved. "
+            "Use a Histogram."
         )
     return {"family": family, "parameters": parameters}
 
@@ -92,7 +93,7 @@ def criterion_record(limit: LimitState | None) -> str | None:
 
 
 def problem_record(problem: Problem) -> Record:
-    """The formulas and the inputs. An executor and a journal belong to a machine, and are left out."""
+    """The formulas and the inputs. An executor or a journal belongs to one machine."""
     model, record = problem._model, {}
     if isinstance(model, FormulaModel):
         record["formulas"] = [[name, formula.text] for name, formula in model.formulas.items()]

@@ -6,6 +6,8 @@ from contextlib import suppress
 from datetime import date
 from html import escape
 from importlib.metadata import version
+from pathlib import Path
+from string import Template
 
 import numpy as np
 
@@ -29,24 +31,22 @@ from pcelab.reliability.target import StandardMargin
 from pcelab.studies.exploration import leading_pair, likeliest_failure
 
 _METHODS = {
-    "Analysis": "A surrogate was fitted to the model's runs, refined where the sign of the margin was in doubt, and tested on fresh runs. The interval includes its error.",
-    "Integration": "The failure region was integrated along rays in standard normal space, without sampling.",
-    "Rare-event sampling": "Failure regions were searched for, then sampled by importance sampling.",
+    "Analysis": (
+        "A surrogate was fitted to the model's runs, refined where the sign of the margin was in "
+        "doubt, and tested on fresh runs. The interval includes its error."
+    ),
+    "Integration": (
+        "The failure region was integrated along rays in standard normal space, without sampling."
+    ),
+    "Rare-event sampling": (
+        "Failure regions were searched for, then sampled by importance sampling."
+    ),
     "Monte Carlo": "The share of random samples that fail.",
     "FORM": "The limit state was replaced by its tangent plane at the design point.",
     "SORM": "The limit state was replaced by a paraboloid at the design point.",
     "Importance sampling": "Samples were drawn round the design point and weighted.",
     "Subset simulation": "Failure was reached through a chain of likelier events.",
 }
-_STYLE = """
-body{font:15px/1.5 system-ui,sans-serif;color:#222;background:#fff;max-width:900px;margin:2em auto;padding:0 1em}
-h1{font-size:1.6em} h2{font-size:1.15em;margin:1.5em 0 .4em;border-bottom:1px solid #ccc}
-table{border-collapse:collapse} th,td{text-align:left;padding:3px 20px 3px 0;overflow-wrap:anywhere;vertical-align:top}
-th{color:#666;font-weight:500} .plots{display:flex;flex-wrap:wrap;gap:16px} .plots div{break-inside:avoid}
-.verdict{padding:8px 14px;border-left:5px solid #d98e00;background:#d98e0018;border-radius:4px}
-.True{border-color:#009e73;background:#009e7318} .False{border-color:#d55e00;background:#d55e0018}
-footer{margin-top:2em;color:#666;font-size:13px}
-"""
 
 
 def report(result: Estimate, path: PathLike) -> None:
@@ -60,38 +60,46 @@ def report_html(result: Estimate) -> str:
 
     target = instance(result, Estimate, "result")._target
     inputs = getattr(target, "inputs", target)
-    title = escape(getattr(target, "name", None) or "Reliability report")
     figures = [to_json(figure).replace("<", "\\u003c") for figure in _figures(result, inputs)]
-    tools = ", ".join(f"{name} {version(name)}" for name in ("numpy", "scipy", "pandas", "plotly"))
-    seed = "none needed" if result.seed is None else inert(result.seed)
-    return f"""<!DOCTYPE html>
-<html lang="en"><head><meta charset="utf-8"><meta name="viewport" content="width=device-width">
-<title>{title}</title><link rel="icon" href="data:,"><style>{_STYLE}</style></head><body>
-<h1>{title}</h1>
-<p class="verdict {result.trusted}"><b>Verdict.</b> {inert(_verdict(result))}</p>
-<h2>Result</h2>{plain_table("", [], result._card()[1])}
-<h2>Method</h2><p><b>{inert(result.method)}.</b> {_METHODS.get(result.method, "")}</p>
-{plain_table("", [], _model_rows(result))}
-<h2>Inputs</h2>{_inputs_tables(result, inputs) if inputs else ""}
-<h2>Plots</h2><div class="plots">{"<div></div>" * len(figures)}</div>
-<footer>Written on {date.today()} by pcelab {__version__}, with Python {platform.python_version()}, {tools}. Seed: {seed}.</footer>
-<script>{get_plotlyjs()}</script>
-<script>[{",".join(figures)}].forEach((figure, i) => Plotly.newPlot(
-  document.querySelectorAll(".plots > div")[i], figure.data, {{...figure.layout, width: 430, height: 340}},
-  {{displayModeBar: false, typesetMath: false}}));</script>
-</body></html>
-"""
+    tools = [f"{name} {version(name)}" for name in ("numpy", "scipy", "pandas", "plotly")]
+    page = Template(Path(__file__).with_name("report.html").read_text(encoding="utf-8"))
+    return page.substitute(
+        title=escape(str(getattr(target, "name", None) or "Reliability report")),
+        trusted=result.trusted,
+        verdict=inert(_verdict(result)),
+        result=plain_table("", [], result._card()[1]),
+        method=inert(result.method),
+        explanation=_METHODS.get(result.method, ""),
+        model=plain_table("", [], _model_rows(result)),
+        inputs=_inputs_tables(result, inputs) if inputs else "",
+        date=date.today(),
+        versions=", ".join(
+            [f"pcelab {__version__}", f"Python {platform.python_version()}", *tools]
+        ),
+        seed="none needed" if result.seed is None else inert(result.seed),
+        plotly=get_plotlyjs(),
+        figures=",".join(figures),
+    )
 
 
 def _verdict(result: Estimate) -> str:
     doubts = " ".join(result.warnings)
     if result.trusted is not None:
-        passed = "Trusted: fresh runs of the model confirmed the result. No method can vouch for a failure region that no run came near."
+        passed = (
+            "Trusted: fresh runs of the model confirmed the result. "
+            "No method can vouch for a failure region that no run came near."
+        )
         return passed if result.trusted else f"Not to be trusted. {doubts}"
     if isinstance(result._target, Surface) or result.surface is not None:
-        return f"Not checked: this is the pf of a response surface, whose own error is unknown. {doubts}"
+        return (
+            "Not checked: this is the pf of a response surface, whose own error is unknown. "
+            f"{doubts}"
+        )
     if result.method in ("FORM", "SORM"):
-        return f"Not checked: this approximation sees one failure region, and its error is unknown. {doubts}"
+        return (
+            "Not checked: this approximation sees one failure region, and its error is unknown. "
+            f"{doubts}"
+        )
     return doubts or "Computed on the model itself, so there is no surrogate error."
 
 
@@ -113,7 +121,7 @@ def _inputs_tables(result: Estimate, inputs: Inputs) -> str:
         [
             name,
             repr(v) if isinstance(v, Distribution) else "constant",
-            rounded(getattr(v, "mean", v), 6),
+            rounded(v.mean if isinstance(v, Distribution) else v, 6),
             rounded(getattr(v, "std", 0.0), 6),
             inputs.units.get(name, ""),
         ]

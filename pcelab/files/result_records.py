@@ -211,7 +211,8 @@ def _part_record(part: Any) -> Any:
         }
     if isinstance(part, Surface) and callable(part._limit.criterion):
         warn(
-            f"The limit state {part._limit.label} is a Python function and was not saved. After loading, give the surface its with_limit_state(...) again."
+            f"The limit state {part._limit.label} is a Python function and was not saved. "
+            "After loading, give the surface its with_limit_state(...) again."
         )
         return {
             "surface_without_limit_state": surface_record(
@@ -264,7 +265,8 @@ class _LostLimitState(LimitState):
 
     def bind(self, outputs: Any) -> None:
         raise InputError(
-            "This surface's limit state was a Python function, and was not saved. Use with_limit_state(...)."
+            "This surface's limit state was a Python function, and was not saved. "
+            "Use with_limit_state(...)."
         )
 
 

@@ -56,7 +56,8 @@ def _xlsx(header: list[str], rows: list[list[object]]) -> bytes:
 
     book, stream = openpyxl.Workbook(), io.BytesIO()
     page = book.worksheets[0]
-    for row in (header, *rows):
+    page.append(header)
+    for row in rows:
         page.append(row)
     for cell in page[1]:
         cell.data_type = "s"  # never a formula

@@ -104,7 +104,8 @@ class Source:
         foreign = [name for name in names if not name.isascii()]
         if foreign and not self.is_workbook and self._decoded[1]:
             warn(
-                f"{self.name} is not Unicode, and was read as {self._decoded[1]}. If {foreign[0]!r} "
+                f"{self.name} is not Unicode, and was read as {self._decoded[1]}. "
+                f"If {foreign[0]!r} "
                 "looks wrong, give its encoding, or save it as CSV UTF-8."
             )
 
@@ -170,7 +171,7 @@ class Source:
                 book = openpyxl.load_workbook(io.BytesIO(self.data), read_only=True, data_only=True)
                 sheets, cells = [], 0
                 for page in book.worksheets:
-                    page.reset_dimensions()  # type: ignore[attr-defined]
+                    page.reset_dimensions()
                     rows = []
                     for number, row in enumerate(page.iter_rows(), 1):
                         if (cells := cells + len(row) + 1) > MAX_CELLS:

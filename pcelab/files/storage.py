@@ -61,7 +61,8 @@ def to_bytes(thing: Any) -> bytes:
                 + b"\n"
             )
     raise InputError(
-        f"save takes Inputs, a Problem, a Design, a Surface or an Estimate, not {type(thing).__name__}."
+        "save takes Inputs, a Problem, a Design, a Surface or an Estimate, "
+        f"not {type(thing).__name__}."
     )
 
 
@@ -75,7 +76,8 @@ def from_bytes(data: bytes, name: str) -> Any:
         raise InputError(f"{name} was not written by pcelab.save.")
     if document.get("version") != VERSION:
         raise InputError(
-            f"{name} has format version {document.get('version')!r}, and this pcelab reads {VERSION}. Upgrade pcelab."
+            f"{name} has format version {document.get('version')!r}, "
+            f"and this pcelab reads {VERSION}. Upgrade pcelab."
         )
     try:
         return _KINDS[document["kind"]][2](document["content"])

@@ -14,7 +14,8 @@ from pcelab.files.sheets import Cell, Percent, Row, Sheet, Source, heading
 from pcelab.inputs.joint import Inputs
 
 _HEADINGS = {  # where two columns could be the name, the earlier word wins
-    "name": "symbol name variable variablename variables var input randomvariable randomvariables parameter",
+    "name": "symbol name variable variablename variables var input "
+    "randomvariable randomvariables parameter",
     "distribution": "distribution dist distr distributiontype family law pdf type",
     "mean": "mean meanvalue average avg expectedvalue mu μ value",
     "std": "std sd stdev stddev stdv standarddeviation stddeviation standarddev deviation sigma σ",
@@ -77,7 +78,8 @@ def read_variables(
                 break
     if not found:
         raise NoTable(
-            f"{source.name} has no header row with the columns name, distribution, mean and std or cov."
+            f"{source.name} has no header row with the columns name, distribution, "
+            "mean and std or cov."
         )
     if len(found) > 1:
         raise InputError(

@@ -148,7 +148,8 @@ class Inputs(Frozen, Card, Mapping[str, Distribution | float]):
             slack = 1e-12 * (abs(v.mean) + v.std)
             for i in np.flatnonzero((x[:, j] < v.lower - slack) | (x[:, j] > v.upper + slack))[:1]:
                 raise InputError(
-                    f"Column {name}, row {i if rows is None else rows[i]}: {x[i, j]:g} lies outside "
+                    f"Column {name}, row {i if rows is None else rows[i]}: "
+                    f"{x[i, j]:g} lies outside "
                     f"[{v.lower:g}, {v.upper:g}], the range of {v!r}. Check the data and the input."
                 )
 

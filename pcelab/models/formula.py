@@ -61,7 +61,7 @@ _COMPARISONS: dict[type, Operation] = {
 }
 _KEYWORDS = {"if", "else", "and", "or", "not"}
 _TOKEN = re.compile(r"((?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?)|([^\W\d]\w*)")
-_SIGNS = str.maketrans({"^": "**", "−": "-", "×": "*", "·": "*", "²": "**2", "³": "**3"})
+_SIGNS = str.maketrans({"^": "**", "−": "-", "–": "-", "×": "*", "·": "*", "²": "**2", "³": "**3"})
 
 
 class Formula:

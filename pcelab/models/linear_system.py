@@ -133,9 +133,10 @@ class LinearSystem(Model):
         shapes = self.stiffness.shape, self.load.shape, self.readout.shape[1:]
         if shapes != ((self.size, self.size), (self.size,), (self.size,)):
             raise InputError(
-                "The sizes do not fit: the stiffness is {}, the load {} and the outputs weigh {}.".format(
-                    *shapes
-                )
+                (
+                    "The sizes do not fit: the stiffness is {}, "
+                    "the load {} and the outputs weigh {}."
+                ).format(*shapes)
             )
         self.arguments = tuple(dict.fromkeys(self.stiffness.names + self.load.names))
         self.vectorized, self.label = True, f"linear system of {self.size} equation(s)"

@@ -19,7 +19,10 @@ def point_cloud(plane: Plane, design: Design, count: int | None = None) -> Figur
     With `count`, only the first points are shown, and those that added no rank are crossed.
     """
     shown = len(design) if count is None else count
-    title = f"<b>{shown:,} run{'s' * (shown > 1)}</b>, rank {design.rank_history[shown - 1]} of {design.terms}"
+    title = (
+        f"<b>{shown:,} run{'s' * (shown > 1)}</b>, "
+        f"rank {design.rank_history[shown - 1]} of {design.terms}"
+    )
     x, y = plane.project(design._points.u[:shown], design.inputs)
     candidates = plane.project(_candidates(plane, design), design.inputs)
     hollow = dots(*candidates, "candidate", GREY, 8, "circle-open")
@@ -37,11 +40,11 @@ def point_cloud(plane: Plane, design: Design, count: int | None = None) -> Figur
     return plane.figure([*plane.density(), hollow, *chosen], title)
 
 
-def _distinct(x: Array, y: Array) -> Array:
+def _distinct(x: Array, y: Array) -> tuple[Array, Array]:
     """In many variables, most points coincide when seen along two."""
     points = np.unique(x + 1j * y)
     points = points[:: len(points) // _MOST_DOTS + 1]
-    return np.array([points.real, points.imag])
+    return points.real, points.imag
 
 
 def _candidates(plane: Plane, design: Design) -> Array:

@@ -89,7 +89,8 @@ def history_plot(
 
 def density_plot(name: str, variable: Distribution, mark: float | None = None) -> Figure:
     """One input's density, with its value at the design point."""
-    x = np.linspace(*variable._from_score(np.array([-3.5, 3.5])), 300)
+    low, high = variable._from_score(np.array([-3.5, 3.5]))
+    x = np.linspace(low, high, 300)
     density = variable.pdf(x)
     traces = [
         area(np.r_[x[0], x, x[-1]], np.r_[0, density, 0], "", BLUE, 0.2),

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import contourpy
 import numpy as np
@@ -88,9 +89,7 @@ class Plane:
         """An axis over the whole grid."""
         low, high = self.axes[k][[0, -1]]
         pad = 0.02 * (high - low) * (self.space == "x")
-        return axis(
-            self.title(k), (low - pad, high + pad), **({"dtick": 2} if self.space == "u" else {})
-        )
+        return axis(self.title(k), (low - pad, high + pad)) | ({} if pad else {"dtick": 2})
 
     def figure(self, traces: list[Trace], title: str) -> Figure:
         """Traces on this plane. In `u`, circles stay round."""
@@ -122,8 +121,8 @@ class Plane:
 
     def negative_region(self, values: Array) -> tuple[Array, Array]:
         """The outlines of where `values` are zero or less."""
-        points, offsets = self._contours(values).filled(-np.inf, 0)
-        return self._outline(points[0], offsets[0])  # type: ignore[arg-type]
+        filled: Any = self._contours(values).filled(-np.inf, 0)
+        return self._outline(filled[0][0], filled[1][0])
 
     def _contours(self, values: Array) -> contourpy.ContourGenerator:
         return contourpy.contour_generator(

@@ -56,15 +56,18 @@ def error_table(
             f"<small>{probability(cell.pf, 3)} · {cell.surface.runs}</small></td>"
         )
 
+    def method_row(design: str) -> str:
+        entries = "".join(shown((order, design, current[2])) for order in orders)
+        return f"<tr><th>{inert(design.replace('-', ' '))}</th>{entries}</tr>"
+
     head = "".join(f"<th>order {order}</th>" for order in orders)
-    rows = "".join(
-        f"<tr><th>{inert(design.replace('-', ' '))}</th>{''.join(shown((order, design, current[2])) for order in orders)}</tr>"
-        for design in designs
-    )
+    rows = "".join(map(method_row, designs))
     return (
         f'<div class="pce-caption"><b>Error in pf</b> against the true {probability(reference, 3)}'
-        f'{" (sampled, ±1 %)" * noisy}</div><table class="pce-errors"><tr><th></th>{head}</tr>{rows}</table>'
-        '<div class="pce-note">Under each error: pf · runs. † rank too low. Click a cell to see it.</div>'
+        f'{" (sampled, ±1 %)" * noisy}</div><table class="pce-errors"><tr><th></th>{head}</tr>'
+        f"{rows}</table>"
+        '<div class="pce-note">Under each error: pf · runs. † rank too low. '
+        "Click a cell to see it.</div>"
     )
 
 
@@ -81,9 +84,15 @@ def plain_table(
     def shown(k: int, row: Sequence[object]) -> str:
         cells = "".join(f"<td>{inert(cell)}</td>" for cell in row)
         if k < len(errors):
-            cells += f'<td style="background:{error_colour(errors[k])}"><b>{percent(errors[k], decimals)}</b></td>'
+            cells += (
+                f'<td style="background:{error_colour(errors[k])}"><b>'
+                f"{percent(errors[k], decimals)}</b></td>"
+            )
         return f'<tr class="pce-current">{cells}</tr>' if k == current else f"<tr>{cells}</tr>"
 
     head = "".join(f"<th>{inert(text)}</th>" for text in header)
     body = "".join(shown(k, row) for k, row in enumerate(rows))
-    return f'<div class="pce-caption"><b>{inert(title)}</b></div><table class="pce-plain"><tr>{head}</tr>{body}</table>'
+    return (
+        f'<div class="pce-caption"><b>{inert(title)}</b></div><table class="pce-plain"><tr>'
+        f"{head}</tr>{body}</table>"
+    )

@@ -138,7 +138,8 @@ def d_optimal(n: int) -> Array:
     while np.abs(ratios).max() > 1.02:
         new, old = np.unravel_index(np.abs(ratios).argmax(), ratios.shape)
         ratios -= (
-            np.outer(ratios[:, old], ratios[new] - np.eye(1, count - 1, old)) / ratios[new, old]
+            np.outer(ratios[:, old], ratios[new] - np.eye(1, count - 1, int(old)))
+            / ratios[new, old]
         )
         chosen[old] = new
     return np.asarray(np.vstack([pool[0], pool[1:][chosen]]) / np.sqrt(max(n / 2, 1)))

@@ -1,4 +1,4 @@
-"""`analyze`: pf from few runs, with an interval that includes the surrogate's error, and a verdict."""
+"""`analyze`: pf from few runs, an interval that includes the surrogate's error, and a verdict."""
 
 import sys
 from collections.abc import Callable, Iterator
@@ -110,10 +110,14 @@ def _doubts(
 ) -> list[str]:
     """Why the result is not to be trusted, and what to try."""
     runs, failures = len(strategy.ledger), int((strategy.ledger.margins <= 0).sum())
-    more = f"Raise max_runs (now {strategy.ledger.budget}); if the model is fast, use failure_probability."
+    more = (
+        f"Raise max_runs (now {strategy.ledger.budget}); if the model is fast, "
+        "use failure_probability."
+    )
     if outcome.how == "interrupt":
         return [
-            f"Interrupted after {runs} runs, before any check. They are kept in .data; with a journal, the same call resumes."
+            f"Interrupted after {runs} runs, before any check. They are kept in .data; "
+            "with a journal, the same call resumes."
         ]
     if not pf:
         seen = (
@@ -122,16 +126,20 @@ def _doubts(
             else f"None of {runs} runs failed"
         )
         return [
-            f"{seen}, so there is only a bound. Failure may be impossible, or hide behind a flat margin. Check the sign and the units of the limit state. {more}"
+            f"{seen}, so there is only a bound. Failure may be impossible, or hide behind a flat "
+            f"margin. Check the sign and the units of the limit state. {more}"
         ]
     if outcome.finding is None:
         return [
-            f"The {runs} runs were spent before the surrogate passed a check, so pf and its interval are unconfirmed. {more}"
+            f"The {runs} runs were spent before the surrogate passed a check, "
+            f"so pf and its interval are unconfirmed. {more}"
         ]
     if interval[1] > _WIDEST_TRUSTED * interval[0]:
         return [
-            f"Fresh runs place pf only between {probability(interval[0], 2)} and {probability(interval[1], 2)}: "
-            "the surrogate could not follow the margin. If that is the least of several criteria, return "
+            f"Fresh runs place pf only between {probability(interval[0], 2)} and "
+            f"{probability(interval[1], 2)}: "
+            "the surrogate could not follow the margin. If that is the least of several criteria, "
+            "return "
             f"them as separate outputs, with limit_state='min(g1, g2)'. {more}"
         ]
     if not failures and outcome.how == "sample":
@@ -177,7 +185,10 @@ def _too_early(ledger: Ledger, seed: int | None) -> Estimate:
         runs=len(ledger),
         interval=(0.0, 1.0),
         warnings=(
-            f"Interrupted after {len(ledger)} runs, too few for an estimate. They are kept in .data.",
+            (
+                f"Interrupted after {len(ledger)} runs, too few for an estimate. "
+                "They are kept in .data."
+            ),
         ),
         trusted=False,
         data=ledger.table(),

@@ -81,7 +81,7 @@ class Exploration:
         return self.cells[setting]
 
     def fill(self, settings: Sequence[Setting]) -> Iterator[int]:
-        """Compute the settings that are small enough; before each slow step, say how many remain."""
+        """Compute those that are small enough; before each slow step, say how many remain."""
         variables = len(self.problem.inputs._subset(self.problem._arguments)._random)
         pending = [
             s

@@ -66,7 +66,7 @@ def convergence(
     Each row compares an order with the next. `coefficient_change` is the distance between their
     coefficients, over the size of the varying part. `cdf_change` is the largest gap between the
     margin's two CDFs, in units of β, at zero and up to the median. Both must stay within
-    `tolerance`. Agreement between orders is evidence, not proof; `analyze` checks against the model.
+    `tolerance`. Agreement between orders is no proof; `analyze` checks against the model.
     """
     inputs = instance(problem, Problem, "problem").inputs._subset(problem._arguments)
     tolerance, orders = (

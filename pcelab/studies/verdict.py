@@ -25,7 +25,10 @@ class Analysis(Estimate):
         if self.history is not None and self.history["pf"].max() > 0:
             plot = convergence_plot(self.history, colour)._repr_html_()
         card = html_card(*self._card(), extra=plot)
-        return f'<div style="border-left:5px solid {colour};border-radius:6px;width:fit-content">{card}</div>'
+        return (
+            '<div style="border-left:5px solid '
+            f'{colour};border-radius:6px;width:fit-content">{card}</div>'
+        )
 
 
 def convergence_plot(history: pd.DataFrame, colour: str) -> Drawing:

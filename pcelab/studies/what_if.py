@@ -1,4 +1,4 @@
-"""Quick answers on a formula: its reliability now, and the value of a parameter that meets a goal."""
+"""β against one parameter of a cheap problem, and the value that meets a target."""
 
 from collections.abc import Callable
 

@@ -42,9 +42,9 @@ _LABELS = {"design": "collocation", "across": "horizontal", "up": "vertical"}
 def explore(problem: Problem | None = None) -> "Explorer":
     """The explorer for a problem, or for a choice of examples.
 
-    Each control is an attribute: `order`, `distribution`, `correlation`, `design`, `basis`, `space`.
-    `surface` and `table` give what is shown. The model is run some 10⁴ times for each distribution
-    and correlation, to draw the truth; for a slow model, use `analyze`.
+    Each control is an attribute: `order`, `distribution`, `correlation`, `design`, `basis` and
+    `space`. `surface` and `table` give what is shown. The model is run some 10⁴ times for each
+    distribution and correlation, to draw the truth; for a slow model, use `analyze`.
     """
     if problem is None:
         return Explorer(example_subjects(), "cubic")
@@ -249,7 +249,8 @@ class Explorer(Panel):
         return (
             "import pcelab as pce\n\n"
             f"{self._subject.code(problem, self.distribution, self.correlation)}\n"
-            f'surface = pce.fit(\n    problem, order={self.order},\n    design="{self.design}", basis="{self.basis}")\n'
+            f'surface = pce.fit(\n    problem, order={self.order},\n    design="{self.design}", '
+            f'basis="{self.basis}")\n'
             "print(pce.failure_probability(surface))\n"
             "print(pce.failure_probability(problem))"
         )

@@ -162,7 +162,8 @@ class Form:
         """Fill rows in. Correlations replace those typed for the same pairs, and leave the rest."""
         if len(variables) > MAX_ROWS:
             raise InputError(
-                f"{len(variables)} variables are too many for the workbench; the limit is {MAX_ROWS}."
+                f"{len(variables)} variables are too many for the workbench; "
+                f"the limit is {MAX_ROWS}."
             )
         for name, fields in variables.items():
             self.row(name).write(fields)

@@ -55,7 +55,10 @@ class Subject:
         """Python that makes the varied `problem`."""
         if self.degree:
             family = "normal" if distribution == AS_GIVEN else distribution
-            return f'problem = pce.examples.polynomial(\n    {self.degree}, "{family}", correlation={correlation:g})'
+            return (
+                f'problem = pce.examples.polynomial(\n    {self.degree}, "{family}", '
+                f"correlation={correlation:g})"
+            )
         if problem.inputs is self.problem.inputs:
             return self.source
         return (

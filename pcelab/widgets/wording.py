@@ -34,6 +34,9 @@ def judge(surface: Surface, pf: float, truth: float, exact: bool = False) -> tup
     if ratio < 0.01:
         return f"The surface misses nearly all failure: it gives {said}, on the unsafe side.", tone
     return (
-        f"The surface misses part of the failure region: {said} is {100 * (1 - ratio):.0f} % too low, on the unsafe side.",
+        (
+            "The surface misses part of the failure region: "
+            f"{said} is {100 * (1 - ratio):.0f} % too low, on the unsafe side."
+        ),
         tone,
     )

@@ -1,32 +1,26 @@
 """`workbench`: what-if questions on a formula, without writing code."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
 from typing import Any
 
 import ipywidgets as w
 import numpy as np
-from scipy import special
 
 from pcelab.base.checks import instance
 from pcelab.base.display import probability
 from pcelab.base.errors import InputError
 from pcelab.base.threads import one_thread
 from pcelab.files import storage
-from pcelab.files.code import problem_code
-from pcelab.files.correlations import Pairs, read_correlations
+from pcelab.files.correlations import read_correlations
 from pcelab.files.fields import Fields
-from pcelab.files.reports import report_html
 from pcelab.files.sheets import Source
-from pcelab.files.variables import NoTable, inputs_of, read_variables
+from pcelab.files.variables import NoTable, read_variables
 from pcelab.models.model import FormulaModel
 from pcelab.models.problem import Problem
 from pcelab.plots.curves import beta_curve, share_bars
 from pcelab.plots.limit_states import limit_states
 from pcelab.plots.plane import Plane
-from pcelab.plots.tables import plain_table
-from pcelab.reliability.automatic import failure_probability
-from pcelab.reliability.first_order import describe, importance
+from pcelab.reliability.first_order import importance
 from pcelab.reliability.target import StandardMargin
 from pcelab.studies.exploration import leading_pair, likeliest_failure, quick_probability
 from pcelab.studies.what_if import Variant, beta_at, solve_for_beta
@@ -35,9 +29,12 @@ from pcelab.widgets.download import Download
 from pcelab.widgets.form import Form, Note, typed_number
 from pcelab.widgets.pane import Pane
 from pcelab.widgets.panel import REFUSALS, Panel, row
+from pcelab.widgets.scenario import NUMBERS, Scenario, comparison_table
 
-_NUMBERS = ("mean", "std", "cov", "lower", "upper")
-_SWEEP_HINT = '<div class="pce-note" style="padding-top:60px">Choose a parameter below, then Sweep to plot β against it, or Solve to meet the target.</div>'
+_SWEEP_HINT = (
+    '<div class="pce-note" style="padding-top:60px">Choose a parameter below, '
+    "then Sweep to plot β against it, or Solve to meet the target.</div>"
+)
 
 
 def workbench(problem: Problem | None = None) -> "Workbench":
@@ -46,54 +43,6 @@ def workbench(problem: Problem | None = None) -> "Workbench":
     `problem`, if given, must be a single formula. `.problem` is the one now entered.
     """
     return Workbench(problem)
-
-
-@dataclass(frozen=True)
-class Scenario:
-    """What was entered, and its pf."""
-
-    problem: Problem
-    variables: dict[str, Fields]
-    pairs: Pairs
-    pf: float
-
-    @property
-    def beta(self) -> float:
-        """The reliability index."""
-        return float(-special.ndtri(self.pf))
-
-    def variant(self, name: str, field: str) -> Variant:
-        """The problem as a function of one field. A CoV stays a CoV as the mean moves."""
-
-        def problem_at(value: float) -> Problem:
-            changed: Any = {field: value}
-            return self.problem.with_inputs(
-                inputs_of(
-                    self.variables | {name: replace(self.variables[name], **changed)}, self.pairs
-                )
-            )
-
-        return problem_at
-
-    def differences(self, base: "Scenario") -> str:
-        """What is not as in `base`, in a few words."""
-        formula = self.problem._model.label
-        changes = [formula] * (formula != base.problem._model.label)
-        for name, fields in self.variables.items():
-            before = base.variables.get(name, fields)
-            changes += [f"{name} {fields.distribution}"] * (
-                fields.distribution != before.distribution
-            )
-            changes += [
-                f"{name} {f} {v:.4g}"
-                for f in _NUMBERS
-                if (v := getattr(fields, f)) not in (None, getattr(before, f))
-            ]
-        pairs = dict.fromkeys(base.pairs, 0.0) | self.pairs
-        changes += [
-            f"ρ({a}, {b}) {v:g}" for (a, b), v in pairs.items() if v != base.pairs.get((a, b), 0)
-        ]
-        return "; ".join(changes) or "the same"
 
 
 class Workbench(Panel):
@@ -149,7 +98,7 @@ class Workbench(Panel):
 
         formula = labelled("formula", form.formula, "margin: failure when it is zero or less")
         formula.layout.flex = "1 1 300px"
-        rows = [
+        return [
             row([formula, labelled("upload", self._upload, "CSV, xlsx or saved problem")]),
             form.formula_note.widget,
             self._upload_note.widget,
@@ -169,16 +118,15 @@ class Workbench(Panel):
                     button("Solve", self._solve),
                     button("Pin", self._pin),
                     button("Unpin all", self._unpin),
-                    download("Problem", "problem.json", lambda now: storage.to_bytes(now.problem)),
-                    download("Report", "report.html", _report),
-                    download("Python", "problem.py", _script),
+                    download("Problem", "problem.json", Scenario.saved),
+                    download("Report", "report.html", Scenario.report),
+                    download("Python", "problem.py", Scenario.script),
                 ],
                 "pce-actions",
             ),
             self._action_note.widget,
             self._scenarios,
         ]
-        return rows
 
     def _enter(self, problem: Any) -> None:
         model, inputs = instance(problem, Problem, "problem")._model, problem.inputs
@@ -189,7 +137,8 @@ class Workbench(Panel):
             or problem._folded
         ):
             raise InputError(
-                "The workbench takes a problem whose margin is one formula. For others, use analyze."
+                "The workbench takes a problem whose margin is one formula. For others, "
+                "use analyze."
             )
         places = np.argwhere(np.triu(inputs.correlation, 1))
         pairs = {
@@ -247,7 +196,10 @@ class Workbench(Panel):
         shares = importance(g, point.alpha[None], np.ones(1)) if point else None
         if found.mixture is not None and len(found.mixture.shares) and not point:
             shares = importance(g, found.mixture.centres, found.mixture.shares)
-        lacking = '<div class="pce-note" style="padding-top:60px">No design point, so no importance.</div>'
+        lacking = (
+            '<div class="pce-note" style="padding-top:60px">No design point, '
+            "so no importance.</div>"
+        )
         self._shares.show(
             lacking
             if shares is None
@@ -256,7 +208,7 @@ class Workbench(Panel):
         options = {
             f"{name}: {f.replace('cov', 'CoV')}": (name, f)
             for name, fields in variables.items()
-            for f in _NUMBERS
+            for f in NUMBERS
             if getattr(fields, f) is not None
         }
         if list(options.items()) != list(self._parameter.options):
@@ -305,7 +257,8 @@ class Workbench(Panel):
         ]
         if reach is not None:
             ends += [reach + 0.15 * (reach - value)]
-        said, values, betas = self.sentence, np.linspace(min(ends), max(ends), 13), []
+        said, values = self.sentence, np.linspace(min(ends), max(ends), 13)
+        betas: list[float] = []
         for step in values.tolist():
             self._say(f"Sweeping: {len(betas)} of {len(values)}…", "doubt")
             betas.append(beta_at(variant, step))
@@ -341,40 +294,4 @@ class Workbench(Panel):
         self._show_scenarios()
 
     def _show_scenarios(self) -> None:
-        named = [(f"pin {k}", s) for k, s in enumerate(self._pinned, 1)] + (
-            [("now", self._now)] if self._now else []
-        )
-        if not self._pinned:
-            self._scenarios.show("")
-            return
-        base = self._pinned[0]
-        rows = [
-            [
-                name,
-                s.differences(base) if k else base.problem._model.label,
-                probability(s.pf, 3),
-                f"{s.beta:.2f}",
-                f"{s.pf / base.pf:.3g}" if base.pf else "–",
-            ]
-            for k, (name, s) in enumerate(named)
-        ]
-        self._scenarios.show(
-            plain_table(
-                "Scenarios",
-                ["", "against pin 1", "pf", "β", "pf ratio"],
-                rows,
-                current=len(self._pinned),
-            )
-        )
-
-
-def _report(now: Scenario) -> bytes:
-    g = StandardMargin(now.problem)
-    point = likeliest_failure(g)
-    return report_html(
-        replace(failure_probability(now.problem), **(describe(g, point) if point else {}))
-    ).encode()
-
-
-def _script(now: Scenario) -> bytes:
-    return f"import pcelab as pce\n\n{problem_code(now.problem)}\nprint(pce.failure_probability(problem))\n".encode()
+        self._scenarios.show(comparison_table(self._pinned, self._now) if self._pinned else "")

@@ -1,4 +1,4 @@
-"""pcelab against chaospy, OpenTURNS and Pystra: CPU time on the same work, with results compared."""
+"""pcelab against chaospy, OpenTURNS and Pystra: CPU time on the same work and results."""
 
 import resource
 import subprocess

@@ -32,7 +32,7 @@ class Finding:
 def plausible(inputs: Inputs, u: Array, reach: float, unlikely: float) -> Array:
     """`u` drawn in to where the model can be expected to work.
 
-    No input goes beyond the score `reach`, nor changes sign if that lies beyond the score `unlikely`.
+    No input passes the score `reach`, nor changes sign if that takes a score beyond `unlikely`.
     """
     z = inputs._scores(u)
     zeros = np.array(
@@ -76,13 +76,15 @@ def probe(ledger: Ledger, belief: Belief, count: int) -> Array:
     directions = belief.rng.standard_normal((400, n))
     directions /= np.linalg.norm(directions, axis=1, keepdims=True)
     radius = max(beta + 1.2, np.clip(0.8 * beta, 1.3, 3.0) * np.sqrt(n))
-    u = plausible(ledger.inputs, radius * directions, max(beta + 1.5, 4.2), max(beta + 1, 3.0))
+    u: Array = plausible(
+        ledger.inputs, radius * directions, max(beta + 1.5, 4.2), max(beta + 1, 3.0)
+    )
     margin = belief.surrogate(u)
     if not (margin > 0).any():
         return u[:0]
     u = u[margin >= np.quantile(margin[margin > 0], 0.25)]
     u = u[spread_out(u, ledger.u, count)]
-    return u[ledger.run(u, "probe") <= 0]
+    return np.asarray(u[ledger.run(u, "probe") <= 0])
 
 
 def trace(ledger: Ledger, u: Array, allowance: int) -> Array:
@@ -103,13 +105,13 @@ def trace(ledger: Ledger, u: Array, allowance: int) -> Array:
             break
         u, value = goal, found
         if moved < 0.7 or abs(found) < 0.02 * np.linalg.norm(gradient):
-            return u
+            return np.asarray(u)
     inner, outer = 0.0, 1.0  # no usable slope: search the way to the origin instead
     for _ in range(min(3, stop - len(ledger))):
         middle = (2 * outer + inner) / 3
         fails = ledger.run(middle * u[None], "found")[0] <= 0
         inner, outer = (inner, middle) if fails else (middle, outer)
-    return outer * u
+    return np.asarray(outer * u)
 
 
 def sample_the_model(

@@ -37,13 +37,20 @@ def three_methods() -> Panel:
             panes.append(stage.against_truth(surface, title, stage.runs_of(surface)))
         worst = max(map(abs, errors))
         if worst < 1e-3:
-            sentence = "All three are right to the digits shown: where the points lie does not matter here."
+            sentence = (
+                "All three are right to the digits shown: "
+                "where the points lie does not matter here."
+            )
         elif order % 2 == 0:
             sentence = (
                 "At an even order the origin is a root already, so the three methods coincide."
             )
         else:
-            sentence = f"The errors in pf run from {percent(min(errors))} to {percent(max(errors))}; {_THREE[int(np.abs(errors).argmin())].replace('-', ' ')} does best here."
+            best = _THREE[int(np.abs(errors).argmin())].replace("-", " ")
+            sentence = (
+                f"The errors in pf run from {percent(min(errors))} to {percent(max(errors))}; "
+                f"{best} does best here."
+            )
         return Scene(
             sentence, panes, "good" if worst <= 0.05 else "doubt" if worst <= 0.25 else "bad"
         )

@@ -123,7 +123,10 @@ EXERCISES = {
         [
             (
                 lambda: 4**6,
-                "That allows degree 3 in every variable at once. Only the total degree may reach 3.",
+                (
+                    "That allows degree 3 in every variable at once. "
+                    "Only the total degree may reach 3."
+                ),
             ),
             (lambda: math.comb(9, 3) - 1, "The constant counts too."),
         ],

@@ -60,7 +60,9 @@ def sample_size() -> Panel:
             estimates, "Twenty tries", axis("try", (0, 21)), axis("estimate / true pf", (-0.1, 3))
         )
         expected, spread = count * pf, np.sqrt((1 - pf) / (count * pf))
-        sentence = f"Expect {expected:,.{0 if expected >= 1 else int(round(-np.log10(expected)))}f} failures a try, so the estimate scatters by {spread:.{0 if spread >= 0.02 else 2}%}."
+        seen = f"{expected:,.0f}" if expected >= 1 else f"{expected:g}"
+        size = f"{100 * spread:,.0f}" if spread >= 0.095 else f"{100 * spread:.2g}"
+        sentence = f"Expected failures in a try: {seen}. So the estimate scatters by {size} %."
         if none := int((failures == 0).sum()):
             sentence += f" {none} of the {_REPEATS} tries saw no failure at all."
         return Scene(
@@ -118,7 +120,11 @@ def two_spaces() -> Panel:
                 [standard, Plane(Inputs(named), "x").figure([], "No such cloud exists"), curve],
                 "bad",
             )
-        sentence = f"For ρ = {correlation:.2f} the scores need ρ₀ = {inputs.normal_correlation[0, 1]:.3f}. This pair can have ρ from {pearson[0]:.3f} to {pearson[-1]:.3f}."
+        sentence = (
+            f"For ρ = {correlation:.2f} the scores need ρ₀ = "
+            f"{inputs.normal_correlation[0, 1]:.3f}. "
+            f"This pair can have ρ from {pearson[0]:.3f} to {pearson[-1]:.3f}."
+        )
         physical = cloud(Plane(inputs, "x"), "Physical space x")
         for name, variable in zip(
             ("xaxis", "yaxis"), variables
@@ -186,12 +192,16 @@ def hermite_sum() -> Panel:
         ]
         miss = np.abs(c @ polynomials - truth)[np.abs(u) <= 3].max() / variables[variable].std
         size = (
-            f"by {probability(miss, 2) if miss < 0.01 else f'{miss:.2f}'} standard deviations at worst"
+            f"by {probability(miss, 2) if miss < 0.01 else f'{miss:.2f}'} standard "
+            "deviations at worst"
             if miss > 1e-9
             else "nowhere"
         )
         return Scene(
-            f"From {order + 1} runs: mean {surface.mean:.4f}, std {surface.std:.4f}. Within |u| ≤ 3 the sum misses {size}.",
+            (
+                f"From {order + 1} runs: mean {surface.mean:.4f}, std {surface.std:.4f}. "
+                f"Within |u| ≤ 3 the sum misses {size}."
+            ),
             panes,
             "good" if miss < 0.1 else "doubt",
         )

@@ -58,8 +58,8 @@ def grids() -> Panel:
             4 + 12 * np.sqrt(np.abs(points.weights)),
         )
         marks = [
-            dots(*points.u[plus].T, "weight > 0", BLUE, size[plus]),
-            dots(*points.u[~plus].T, "weight < 0", VERMILION, size[~plus], "diamond"),
+            dots(*plane.project(points.u[plus]), "weight > 0", BLUE, size[plus]),
+            dots(*plane.project(points.u[~plus]), "weight < 0", VERMILION, size[~plus], "diamond"),
         ]
         curves = [
             series(sizes, np.array(runs, dtype=float), name.replace("-", " "), k)
@@ -82,7 +82,10 @@ def grids() -> Panel:
                 axis("runs", (1, 1e8), log=True),
             ),
         ]
-        sentence = f"In {variables} variables this rule takes {runs:,} runs for {terms[variables - 2]:,} terms: {_duration(runs)} at a minute a run."
+        sentence = (
+            f"In {variables} variables this rule takes {runs:,} runs for {terms[variables - 2]:,} "
+            f"terms: {_duration(runs)} at a minute a run."
+        )
         return Scene(
             sentence, panes, "good" if runs < 2000 else "doubt" if runs < 20_000 else "bad"
         )

@@ -10,7 +10,7 @@ from pcelab.base.drawing import BLUE, GREEN, GREY
 from pcelab.base.errors import AccuracyWarning
 from pcelab.inputs.histogram import Histogram
 from pcelab.plots.limit_states import limit_states
-from pcelab.plots.style import area, axis, dots, figure, line, series
+from pcelab.plots.style import Figure, area, axis, dots, figure, line, series
 from pcelab.plots.tables import plain_table
 from pcelab.reliability.classical import response_surface
 from pcelab.reliability.first_order import form
@@ -41,7 +41,8 @@ def matched_basis() -> Panel:
             line(u, surface._standard_margin(diagonal), "surface", BLUE, "dash", 3),
         ]
         assert surface.design is not None
-        own, values = surface.design._basis, np.linspace(*variable._from_score(u[[20, -21]]), 300)
+        low, high = variable._from_score(np.array([-3.0, 3.0]))
+        own, values = surface.design._basis, np.linspace(low, high, 300)
         polynomials = own.terms.table(own.from_physical(np.c_[values, values]))[:, 0]
         density = variable.pdf(values)
         hill = area(
@@ -128,7 +129,7 @@ def local_or_global() -> Panel:
             [[n, r, probability(p, 2)] for n, r, p in results],
             [p / stage.truth.pf - 1 for *_, p in results],
         )
-        panes = [
+        panes: list[Figure | str] = [
             limit_states(
                 plane,
                 stage.true_grid,
@@ -144,7 +145,10 @@ def local_or_global() -> Panel:
                 errors,
             ),
         ]
-        sentence = f"After {step['runs']} runs the quadratic puts the design point at β = {step['beta']:.3f}. It is at {first.beta:.3f}."
+        sentence = (
+            f"After {step['runs']} runs the quadratic puts the design point at β = "
+            f"{step['beta']:.3f}. It is at {first.beta:.3f}."
+        )
         return Scene(
             sentence,
             panes,

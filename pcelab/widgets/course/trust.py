@@ -51,14 +51,9 @@ def analysis() -> Panel:
         step = min(step, len(result.history))
         now, truth = result.history.iloc[step - 1], truths[case]
         runs = result.data.iloc[: now["runs"]]
+        u = stage.problem.inputs.to_standard(runs)
         marks = tuple(
-            dots(
-                *runs.loc[runs.index.isin(purposes), ["x1", "x2"]].to_numpy().T,
-                name,
-                colour,
-                7,
-                symbol,
-            )
+            dots(*stage.plane.project(u[runs.index.isin(purposes)]), name, colour, 7, symbol)
             for name, (purposes, colour, symbol) in _MARKS.items()
         )
         believed = stage.plane.grid(lambda u, _: result._steps[step - 1](u))
@@ -68,7 +63,10 @@ def analysis() -> Panel:
             ),
             history_plot(result.history, len(runs), truth),
         ]
-        said = f"pf = {probability(now['pf'], 2)} ({probability(now['low'], 2)} to {probability(now['high'], 2)})"
+        said = (
+            f"pf = {probability(now['pf'], 2)} ({probability(now['low'], 2)} to "
+            f"{probability(now['high'], 2)})"
+        )
         sentence, tone = f"{_STAGES.get(now['stage'])} {said}. No verdict yet.", "doubt"
         if step == len(result.history):
             missed = result.trusted and not np.isclose(result.pf, truth, rtol=0.5)

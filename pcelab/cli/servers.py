@@ -32,7 +32,6 @@ def lab(arguments: list[str]) -> int:
     options = [f"{k}={v}" for k, v in own.items() if not any(a.startswith(k) for a in arguments)]
     if hasattr(os, "geteuid") and os.geteuid() == 0 and "--allow-root" not in arguments:
         options.append("--allow-root")
-    os.chdir(folder)
     return _become("jupyterlab", [*options, *arguments[named:]])
 
 

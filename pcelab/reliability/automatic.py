@@ -16,7 +16,7 @@ from pcelab.reliability.mixture import Mixture
 from pcelab.reliability.regions import locate_failure
 from pcelab.reliability.target import Margin, StandardMargin, Target
 
-_BATCH, _LEAST_BATCHES, _MOST_BATCHES = 8192, 8, 64
+_BATCH, _LEAST_BATCHES, _MOST_BATCHES = 8192, 16, 64
 
 
 @dataclass(frozen=True)

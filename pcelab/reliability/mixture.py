@@ -81,6 +81,22 @@ class Mixture:
         scales = self.scales[kept] + trust * (np.sqrt(spread) - self.scales[kept])
         return Mixture(centres, np.maximum(scales, _NARROWEST), shares / shares.sum())._merged()
 
+    def pruned(self, u: Array, weights: Array) -> "Mixture":
+        """Without the bumps whose loss hardly raises the variance on these weighted points.
+
+        Quasi-random points are even only within a bump, so few large ones beat many small ones.
+        """
+        if not weights.sum() > 0:
+            return self
+        ratios = np.exp(np.minimum(self._log_densities(u) + (u**2).sum(axis=1) / 2, 600))
+        kept, total = np.ones(len(self.shares), dtype=bool), ratios.sum(axis=0)
+        allowed = 1.03 * weights @ (1 / (total + _DEFENSIVE))
+        for k in np.argsort(self.shares)[:-1]:
+            rest = np.maximum(total - ratios[k], 0)
+            if weights @ (1 / (rest / (self.shares[kept].sum() - self.shares[k]) + _DEFENSIVE)) < allowed:
+                kept[k], total = False, rest
+        return Mixture(self.centres[kept], self.scales[kept], self.shares[kept] / self.shares[kept].sum())
+
     def _merged(self) -> "Mixture":
         """Bumps that overlap, joined."""
         centres, scales, shares = self.centres.copy(), self.scales.copy(), self.shares.copy()

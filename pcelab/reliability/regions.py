@@ -31,6 +31,7 @@ def locate_failure(
         u, weights = mixture.sample(4 * effort, rng)
         fails = g(u) <= 0
         mixture = mixture.refitted(u[fails], weights[fails])
+    mixture = mixture.pruned(u[fails], weights[fails]).refitted(u[fails], weights[fails])
     return mixture, bound
 
 

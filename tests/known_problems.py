@@ -138,6 +138,12 @@ def oscillating():
 
 def systems():
     yield case(
+        "a plane and an island, 2",
+        lambda u: np.minimum(4 - u[0], 3 * (np.hypot(u[0] + 2, u[1] - 1) - 0.5)),
+        Phi(-4) + stats.ncx2.cdf(0.25, 2, 5),
+        2,
+    )
+    yield case(
         "series of four, 2",
         lambda u: np.minimum(3.2 - np.abs(turned(u)[0]), 2 * (3.5 - np.abs(turned(u)[1]))),
         1 - (1 - 2 * Phi(-3.2)) * (1 - 2 * Phi(-3.5)),

@@ -144,3 +144,19 @@ def test_its_surface_is_a_surface():
     assert (surface.mean, surface.std, surface.q2) == approx((5, math.sqrt(5), 1))
     assert surface.sobol()["first"].tolist() == approx([0.2, 0.8], abs=1e-3)
     assert "normal score of u1, u2" in repr(surface)
+
+
+def test_a_dip_in_a_likely_place_is_followed_to_its_failure_region():
+    problem = pce.Problem("4.5 - u1 - 8*exp(-((u1 + 2)^2 + (u2 - 1)^2)/0.5)", normals(2))
+    u = np.random.default_rng(0).standard_normal((2_000_000, 2))
+    truth = np.mean(problem.margin(u) <= 0)
+    for result in (pce.analyze(problem, seed=seed) for seed in range(6)):
+        dip = (4.5 - result.data.u1 - result.data.y).max()
+        assert dip < 0.5 or not result.trusted or result.pf == approx(truth, rel=0.3)
+
+
+def test_its_tables_cannot_be_changed():
+    result = pce.analyze(pce.Problem("2 - u1", normals(1)))
+    history, shares = result.history, result.importance
+    history["pf"] = shares["u1"] = 0.0
+    assert (result.history["pf"].iloc[-1], result.importance["u1"]) == (result.pf, 1)

@@ -22,28 +22,45 @@ EXAMPLE = re.compile(r"```python\n(.*?)```(?:\n\n```text\n(.*?)```)?", re.DOTALL
 def test_examples_print_what_is_shown(page, tmp_path):
     shutil.copytree(SAMPLES, tmp_path / "data")
     code, shown = ("".join(parts) for parts in zip(*EXAMPLE.findall(TEXTS[page])))
-    done = subprocess.run([sys.executable, "-c", code], cwd=tmp_path, capture_output=True, text=True)
+    done = subprocess.run(
+        [sys.executable, "-c", code], cwd=tmp_path, capture_output=True, text=True
+    )
     assert (done.stdout, done.stderr) == (shown, "")
 
 
 def test_links_lead_somewhere():
-    links = [(page, link) for name, page in PAGES.items() for link in re.findall(r"\]\(([^)]+)\)", TEXTS[name])]
+    links = [
+        (page, link)
+        for name, page in PAGES.items()
+        for link in re.findall(r"\]\(([^)]+)\)", TEXTS[name])
+    ]
     assert len(links) > 15
     for page, link in links:
         file, _, anchor = link.partition("#")
         assert (page.parent / file).is_file(), link
-        assert not anchor or f"# {anchor.replace('-', ' ')}\n" in (page.parent / file).read_text(encoding="utf-8").lower()
+        assert (
+            not anchor
+            or f"# {anchor.replace('-', ' ')}\n"
+            in (page.parent / file).read_text(encoding="utf-8").lower()
+        )
 
 
 def test_every_public_name_is_documented():
-    things = {name: getattr(module, name) for module in (pce, pce.examples, pce.course) for name in module.__all__}
+    things = {
+        name: getattr(module, name)
+        for module in (pce, pce.examples, pce.course)
+        for name in module.__all__
+    }
     for cls in (pce.Inputs, pce.Problem, pce.Design, pce.Surface, pce.Estimate, pce.Histogram):
         things |= {name: member for name, member in vars(cls).items() if not name.startswith("_")}
     for name, thing in things.items():
         assert re.search(rf"\b{name}\b", TEXTS["api.md"]), name
         assert inspect.getdoc(thing) or not callable(thing), name
         parameters = inspect.signature(thing).parameters if inspect.isfunction(thing) else ()
-        assert [p for p in parameters if not re.search(rf"\b{p}\b", TEXTS["api.md"])] in ([], ["self"]), name
+        assert [p for p in parameters if not re.search(rf"\b{p}\b", TEXTS["api.md"])] in (
+            [],
+            ["self"],
+        ), name
 
 
 def test_the_listed_functions_are_those_of_formulas():
@@ -58,5 +75,13 @@ def test_the_papers_page_is_current(table):
 
 
 def test_importing_loads_nothing_heavy():
-    code = "import sys, pcelab; print(*{'plotly', 'ipywidgets', 'sklearn', 'scipy.stats'} & set(sys.modules))"
-    assert subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout == "\n"
+    code = (
+        "import sys, pcelab; print(*{'plotly', 'ipywidgets', 'sklearn', "
+        "'scipy.stats'} & set(sys.modules))"
+    )
+    assert (
+        subprocess.run(
+            [sys.executable, "-c", code], capture_output=True, text=True, check=True
+        ).stdout
+        == "\n"
+    )

@@ -239,3 +239,23 @@ def test_classical_surface_is_exact_on_a_quadratic_and_ignores_its_false_branch(
 def test_classical_surface_warns_when_pf_rests_on_extrapolation():
     with pytest.warns(pce.AccuracyWarning, match="far from the runs"):
         pce.response_surface(pce.examples.polynomial(3))
+
+
+def test_a_structure_that_nearly_always_fails():
+    assert pce.failure_probability(pce.Problem(f"-5 - {mean_score(3)}", normals(3))).beta == approx(
+        -5, abs=0.005
+    )
+
+
+def test_an_island_between_the_rays_is_not_called_impossible():
+    with pytest.warns(pce.AccuracyWarning, match="rough"):
+        estimate = pce.failure_probability(
+            pce.Problem("(u1 - 2)^2 + (u2 - 0.018)^2 - 0.01^2", normals(2))
+        )
+    assert estimate.pf == approx(stats.ncx2.cdf(1e-4, 2, 4), rel=0.5)
+
+
+@pytest.mark.parametrize("scale", [1e-200, 1e200])
+def test_the_margins_scale_does_not_matter(scale):
+    problem = pce.Problem(f"{scale}*(3 - u1 + 0.1*u2^2)", normals(2))
+    assert (pce.form(problem).beta, pce.sorm(problem).pf) == approx((3, pf(problem)), rel=0.02)

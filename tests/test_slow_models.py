@@ -1,6 +1,7 @@
 """Executors and the journal."""
 
 import json
+import pickle
 import shutil
 import subprocess
 import sys
@@ -130,16 +131,15 @@ def test_a_torn_header_starts_afresh(tmp_path):
 
 
 def test_a_failed_run_is_tried_again_and_the_rest_are_not(tmp_path):
-    calls, broken = [], [True]
+    calls = []
 
     def model(u1):
         calls.append(u1)
-        return np.nan if broken and u1 == 2 else u1
+        return np.nan if len(calls) == 2 else u1
 
     problem = pce.Problem(model, normals(1), journal=tmp_path / "runs.jsonl")
     with pytest.raises(pce.ModelError):
         problem.margin([1, 2, 3])
-    broken.clear()
     assert problem.margin([1, 2, 3]).tolist() == [1, 2, 3]
     assert calls == [1, 2, 3, 2]
 
@@ -191,3 +191,30 @@ def test_a_version_1_journal_resumes(tmp_path):
     )
     assert problem.margin(points).tolist() == [r - s for r, s in points] != []
     assert journal.read_text() == before
+
+
+SETTINGS = {
+    "number": ("A = 1", "A", "A = 2"),
+    "list": ("A = [1]", "A[0]", "A[0] = 2"),
+    "attribute": ("A = type('Settings', (), {})(); A.k = 1", "A.k", "A.k = 2"),
+    "generator": ("A = 1", "sum(A for _ in 'x')", "A = 2"),
+}
+
+
+@pytest.mark.parametrize("kind", SETTINGS)
+def test_a_setting_that_changes_under_a_problem_is_noticed(tmp_path, kind):
+    setup, factor, change = SETTINGS[kind]
+    notebook = {}
+    exec(f"{setup}\ndef model(u1): return {factor} * u1", notebook)
+    problem = pce.Problem(notebook["model"], normals(1), journal=tmp_path / "runs.jsonl")
+    assert problem.margin([1, 2]).tolist() == [1, 2]
+    exec(change, notebook)
+    with pytest.raises(pce.InputError, match="another model"):
+        problem.margin([1, 2])
+
+
+def test_a_problem_with_a_journal_pickles_and_an_executor_class_is_refused(tmp_path):
+    problem = pce.Problem("2*u1", normals(1), journal=tmp_path / "runs.jsonl")
+    assert pickle.loads(pickle.dumps(problem)).margin([3]).tolist() == [6]
+    with pytest.raises(pce.InputError, match="an instance"):
+        pce.Problem("u1", normals(1), executor=ThreadPoolExecutor)

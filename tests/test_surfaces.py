@@ -295,3 +295,17 @@ def test_results_cannot_change():
     ):
         with pytest.raises(AttributeError):
             setattr(thing, name, 0)
+
+
+def test_sampled_statistics_reach_heavy_tails():
+    a = pce.Lognormal(1, 1)  # its k-th moment is 2^(k(k-1)/2)
+    cube = pce.fit(pce.Problem("a^3", {"a": a}), 3, basis="matched")
+    assert cube.correlations().loc["a", "y"] == approx((64 - 8) / math.sqrt(2**15 - 64), abs=0.003)
+    pair = pce.Inputs({"a": a, "b": pce.Normal(0, 18)}, 1e-9)
+    shares = pce.fit(pce.Problem("a^3 + 10*b", pair), 3, basis="matched").sobol()
+    assert shares["first"]["a"] == approx((2**15 - 64) / (2**15 - 64 + 180**2), abs=0.01)
+    seven = pce.Inputs(dict.fromkeys(normals(7), a), 0.3)
+    product = pce.fit(pce.Problem(f"u1^2*u2 + 0*{mean_score(7)}", seven), 3, "lhs", basis="matched")
+    variance = 5 * math.log(2) + 4 * math.log(1.3)
+    law = stats.lognorm(math.sqrt(variance), scale=2**-1.5)
+    assert (product.std, product.skewness) == approx((law.std(), float(law.stats("s"))), rel=0.02)

@@ -363,3 +363,62 @@ def test_names_stay_text_in_exported_sheets(tmp_path):
     assert {
         cell.data_type for cell in openpyxl.load_workbook(tmp_path / "design.xlsx").active[1]
     } == {"s"}
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        ("name,distribution,mean (GPa),std (MPa)\nE,normal,210,5000", "different units"),
+        ("name,distribution,mean,std\n,,GPa,MPa\nE,normal,210,5000", "different units"),
+        ("name,distribution,mean (log),std (log)\nR,lognormal,5.7,0.1", "logarithm"),
+        ("name,distribution,mu,sigma\nR,lognormal,5.7,0.1", "row 2, column mu"),
+        ("name,distribution,mean,variance\nR,exponential,5,1", "'variance' is not understood"),
+        (
+            "name,distribution,mean,std,,,R,S\nR,normal,3,1,,R,1,0.3\nS,normal,1,1,,S,0.3,1",
+            "second file",
+        ),
+    ],
+)
+def test_headings_that_change_the_meaning_are_refused(write, text, words):
+    with pytest.raises(pce.InputError, match=words):
+        pce.read_inputs(write(text))
+
+
+@pytest.mark.parametrize("column", ["CoV", "std"])
+def test_a_percent_sign_under_a_heading_counts(write, column):
+    assert pce.read_inputs(write(f"name,distribution,mean,{column}\n,,kN,%\nR,normal,5,2"))[
+        "R"
+    ].std == approx(0.1)
+
+
+@pytest.mark.parametrize(
+    ("rows", "words"),
+    [
+        ([[None, "R", "S"], ["R", 1, "=0.1*3"], ["S", "=C2", 1]], "row 2.*uncalculated"),
+        ([[1, 0.3], [0.3, 1]], "no correlations"),
+        ([["first", "second", "Spearman"], ["R", "S", 0.3]], "not Pearson"),
+    ],
+)
+def test_correlations_are_never_dropped_unseen(write, rows, words):
+    variables = [
+        ["name", "distribution", "mean", "std"],
+        ["R", "normal", 3, 1],
+        ["S", "normal", 1, 1],
+    ]
+    with pytest.raises(pce.InputError, match=words):
+        pce.read_inputs(write(workbook(Sheet1=variables, Sheet2=rows)))
+
+
+@pytest.mark.parametrize("first", ["run", ""])
+def test_a_summary_row_is_no_run(write, first):
+    with pytest.raises(pce.InputError, match="row 4: 'mean' is not a run"):
+        pce.read_runs(write(f"{first},a,y\n1,1,2\n2,3,4\nmean,2,3"))
+
+
+def test_repeated_rows_do_not_flatter_q2():
+    x = np.linspace(-2, 2, 6)
+    table = pd.DataFrame({"u1": x, "y": np.sin(3 * x)})
+    once, twice = (pce.fit_data(normals(1), t) for t in (table, pd.concat([table, table])))
+    assert (twice.runs, twice.q2) == (6, once.q2)
+    with pytest.raises(pce.InputError, match="same inputs and different results"):
+        pce.fit_data(normals(1), pd.concat([table, table.assign(y=0)]))

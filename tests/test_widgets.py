@@ -142,7 +142,14 @@ def test_an_impossible_setting_gives_its_reason_and_the_next_recovers():
 
 @pytest.mark.parametrize(
     ("name", "value"),
-    [("order", 0), ("order", True), ("design", "rot"), ("correlation", 2), ("space", "z")],
+    [
+        ("order", 0),
+        ("order", True),
+        ("design", "rot"),
+        ("correlation", 2),
+        ("space", "z"),
+        ("method", "root"),
+    ],
 )
 def test_a_bad_attribute_is_refused(name, value):
     with pytest.raises(pce.InputError, match=name):

@@ -28,3 +28,17 @@ class Frozen:
         twin = object.__new__(type(self))
         twin.__dict__.update(self.__dict__, **changes)
         return twin
+
+
+class Copied:
+    """A dataclass field for a table, handed out as a copy so that the result stays as it is."""
+
+    def __set_name__(self, owner: type, name: str) -> None:
+        self._slot = f"_stored_{name}"
+
+    def __set__(self, instance: object, table: Any) -> None:
+        instance.__dict__[self._slot] = table
+
+    def __get__(self, instance: object, owner: type) -> Any:
+        table = None if instance is None else instance.__dict__[self._slot]
+        return None if table is None else table.copy()

@@ -65,7 +65,8 @@ def fit_data(
     if planned is not None and good.all() and not missing:
         points, y = planned, y[np.argsort(places)]
     else:
-        points, y = _as_design(bases.first, x[good], table.index[good]), y[good]
+        x, y, rows = _without_repeats(x[good], y[good], table.index[good])
+        points = _as_design(bases.first, x, rows)
     solver = bases.checked_solver(solver, points)
     surface = bases.best_fit(inputs, limit, points, dict(zip(names, y.T)), solver)
     warn(*surface.warnings)
@@ -157,6 +158,18 @@ def _check_complete(
 
 def _listed(labels: list[Any]) -> str:
     return ", ".join(map(str, labels[:20])) + (f" and {len(labels) - 20} more" * (len(labels) > 20))
+
+
+def _without_repeats(x: Array, y: Array, rows: Any) -> tuple[Array, Array, Any]:
+    """A repeated run would predict its own twin, and make Q² look perfect."""
+    _, first, same = np.unique(x, axis=0, return_index=True, return_inverse=True)
+    twin, kept = first[same.ravel()], np.sort(first)
+    for i in np.flatnonzero((np.abs(y - y[twin]) > 1e-6 * np.ptp(y, axis=0)).any(axis=1)):
+        raise InputError(
+            f"Rows {rows[twin[i]]} and {rows[i]} have the same inputs and different results. "
+            "Keep one, or their average."
+        )
+    return x[kept], y[kept], rows[kept]
 
 
 def _as_design(basis: Basis, x: Array, rows: Any) -> Design:

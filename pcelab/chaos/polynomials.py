@@ -43,7 +43,7 @@ class Family:
     def jacobi(self, size: int) -> Array:
         """The matrix E[t ψ_i ψ_j]."""
         a, b = self.recurrence(size - 1)
-        return np.diag(a) + np.diag(b[1:], 1) + np.diag(b[1:], -1)
+        return np.asarray(np.diag(a) + np.diag(b[1:], 1) + np.diag(b[1:], -1))
 
     def gauss(self, count: int) -> tuple[Array, Array]:
         """The roots of ψ_count, and weights that integrate degree 2·count - 1 exactly."""
@@ -55,7 +55,7 @@ class Family:
 
     def norms(self, degree: int) -> Array:
         """The norm of each monic polynomial: √k! for Hermite's He_k."""
-        return np.asarray(np.cumprod(np.append(1, self.recurrence(degree)[1][1:])))
+        return np.cumprod(np.append(1, self.recurrence(degree)[1][1:]))
 
     def triple_products(self, degree: int) -> Array:
         """E[ψ_i ψ_j ψ_k] for i, j ≤ degree and k ≤ 2·degree: ψ_i ψ_j in terms of the ψ_k."""

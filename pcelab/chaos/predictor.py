@@ -8,7 +8,7 @@ import pandas as pd
 from pcelab.base.values import Array
 from pcelab.chaos.typeset import Equation
 from pcelab.inputs.joint import Inputs
-from pcelab.reliability.expectation import moments, sobol_blocks
+from pcelab.reliability.expectation import moments, weighted_blocks
 
 
 class Predictor(ABC):
@@ -58,11 +58,14 @@ class Predictor(ABC):
         def at(scores: Array) -> Array:
             return np.asarray(self.at_standard(self.inputs._decorrelate(scores)) - mean)
 
-        for block in sobol_blocks(2 * n, 2**18 if n <= 4 else 2**16):
+        def both(block: Array) -> Array:
+            return np.vstack([at(self.inputs._scores(block[:, :n])), at(block[:, n:])])
+
+        for block, weights in weighted_blocks(both, 2 * n, 2**18 if n <= 4 else 2**16):
             real, free = self.inputs._scores(block[:, :n]), block[:, n:]
             y_real, y_free = at(real), at(free)
-            variance += (y_real**2).sum(axis=1)
+            variance += y_real**2 @ weights
             for i, own in enumerate(np.eye(n, dtype=bool)):
-                sums[:, i, 0] += (y_real * (at(np.where(own, real, free)) - y_free)).sum(axis=1)
-                sums[:, i, 1] += (y_real * (y_real - at(np.where(own, free, real)))).sum(axis=1)
+                sums[:, i, 0] += (y_real * (at(np.where(own, real, free)) - y_free)) @ weights
+                sums[:, i, 1] += (y_real * (y_real - at(np.where(own, free, real)))) @ weights
         return np.asarray(sums / np.where(variance > 0, variance, np.nan)[:, None, None])

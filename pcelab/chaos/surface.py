@@ -18,7 +18,7 @@ from pcelab.chaos.predictor import Predictor
 from pcelab.inputs.joint import Inputs
 from pcelab.models.limit_state import LimitState
 from pcelab.models.problem import Criterion
-from pcelab.reliability.expectation import sobol_blocks
+from pcelab.reliability.expectation import weighted_blocks
 from pcelab.reliability.output_law import OutputLaw
 
 Statistic = Any  # a float, or a Series by output name if there are several
@@ -130,16 +130,23 @@ class Surface:
     def correlations(self) -> pd.DataFrame:
         """Pearson's correlation of each output (columns) with each random input and output."""
         mean, std = self._predictor.spread()[:, :, None]
-        variables = self.inputs._random
-        sums, count = np.zeros((len(variables) + len(mean), len(mean))), 2**18
-        for u in sobol_blocks(len(variables), count):
+        variables, constant = self.inputs._random, std[:, 0] == 0
+
+        def standardised(u: Array) -> Array:
             y = self._predictor.at_standard(self.inputs._restrict(u, self._predictor.inputs))
-            y, columns = (y - mean) / np.where(std > 0, std, np.nan), self.inputs._columns(u)
+            columns = self.inputs._columns(u)
             x = [(columns[name] - v.mean) / v.std for name, v in variables.items()]
-            sums += np.vstack([x, y]) @ y.T
-        size = np.sqrt(np.diag(sums[len(variables) :]) / count)
-        sums /= count * np.r_[np.ones(len(variables)), size][:, None] * size
-        return pd.DataFrame(sums.clip(-1, 1), [*variables, *self.outputs], list(self.outputs))
+            return np.vstack([x, (y - mean) / np.where(std > 0, std, np.inf)])
+
+        sums = np.zeros((len(variables) + len(mean),) * 2)
+        for u, weights in weighted_blocks(standardised, len(variables), 2**18):
+            rows = standardised(u)
+            sums += (rows * weights) @ rows.T
+        size = (
+            np.sqrt(np.diag(sums)) * np.r_[np.ones(len(variables)), np.where(constant, np.nan, 1)]
+        )
+        table = (sums / np.outer(size, size))[:, len(variables) :].clip(-1, 1)
+        return pd.DataFrame(table, [*variables, *self.outputs], list(self.outputs))
 
     def cdf(self, values: ArrayLike, *, output: str | None = None) -> Any:
         """The probability that the output is at most each of `values`, far into the lower tail."""

@@ -1,5 +1,6 @@
 """Correlations from a table: a labelled matrix, or a list of pairs."""
 
+import re
 from collections.abc import Iterable, Iterator, Sequence
 
 from pcelab.base.checks import suggestion
@@ -36,13 +37,23 @@ def correlations_in(
     for sheet in sheets:
         if entries := _entries(sheet, names):
             found.append((sheet, entries))
-        elif "corr" in sheet.name.rpartition(", sheet ")[2].casefold() and len(sheet.rows) > 1:
+        elif _meant_as_correlations(sheet):
             raise sheet.error(f"no correlations among the variables are recognised. {_LAYOUTS}")
     if len(found) > 1:
         raise InputError(
             f"Both {found[0][0].name} and {found[1][0].name} hold correlations. Keep one."
         )
     return _checked(*found[0], names, decimal) if found else None
+
+
+def _meant_as_correlations(sheet: Sheet) -> bool:
+    """By its title, or by a diagonal of ones."""
+    numbers = [row for _, cells in sheet.rows if (row := [c for c in cells if is_numeric(c)])]
+    ones = all(1.0 in row[k : k + 1] + row[:1] for k, row in enumerate(numbers))
+    titled = re.search("[ck]orr?el|corr", sheet.name.rpartition(", sheet ")[2].casefold())
+    return len(sheet.rows) > 1 and bool(
+        titled or (ones and max(map(len, numbers), default=0) == len(numbers) > 1)
+    )
 
 
 def known_name(cell: Cell, names: Sequence[str]) -> str | None:
@@ -115,6 +126,12 @@ def _checked(
 ) -> Pairs:
     # No correlation has a thousands mark, so 1.000 is plain here.
     numerals = {mark: Numerals(decimal=mark) for mark in ".,"}
+    for row, cells in (line for line in sheet.rows if line[0] < entries[0][0]):
+        for cell in (c for c in cells if re.search("covar|spearman|kendall", str(c).casefold())):
+            if not known_name(cell, names):
+                raise sheet.error(
+                    f"{cell!r} is not Pearson's correlation, which is what is needed.", row
+                )
     pairs: Pairs = {}
     for row, column, *labels, cell in entries:
         known = [known_name(label, names) for label in labels]

@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterable
 
 from pcelab.base.errors import InputError
-from pcelab.files.sheets import Cell, Percent
+from pcelab.files.sheets import UNCALCULATED, Cell, Percent
 
 _NUMERAL = re.compile(r"([+-]?) ?(\d[\d.,' ’]*|[.,]\d+)(?:[eEdD]([+-]?\d+))? ?(%?)", re.ASCII)
 _EITHER_WAY = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
@@ -22,7 +22,7 @@ def _parts(cell: Cell) -> re.Match[str] | None:
 
 def is_numeric(cell: Cell) -> bool:
     """Whether the cell looks like a number."""
-    return isinstance(cell, float) or _parts(cell) is not None
+    return isinstance(cell, float) or cell == UNCALCULATED or _parts(cell) is not None
 
 
 def _own_mark(parts: re.Match[str]) -> str | None:
@@ -62,6 +62,8 @@ class Numerals:
         if isinstance(cell, float):
             return cell
         parts = _parts(cell)
+        if cell == UNCALCULATED:
+            raise ValueError(f"This is {cell}.")
         if parts is None:
             raise ValueError(f"{cell!r} is not a number. Put any unit in a column of its own.")
         digits, mark = parts[2].strip(), _own_mark(parts)

@@ -86,6 +86,7 @@ def read_runs(
         raise InputError(f"Both {found[0][0].name} and {found[1][0].name} hold runs. Keep one.")
     sheet, header, body = found[0]
     names = _column_names(sheet, header, body)
+    _refuse_summaries(sheet, names, body)
     source.doubt_names(list(names.values()))
     number = Numerals((cell for _, cells in body for cell in cells), sheet.separator, decimal)
     columns = {
@@ -144,6 +145,18 @@ def _column_names(sheet: Sheet, header: Row, body: list[Row]) -> dict[int, str]:
     return names
 
 
+def _refuse_summaries(sheet: Sheet, names: dict[int, str], body: list[Row]) -> None:
+    """A word such as "mean" where the other rows have a run number, or nothing, marks no run."""
+    for j in [j for j, name in names.items() if name.casefold() == RUN] + [0] * (0 not in names):
+        labelled = [
+            (n, c[j]) for n, c in body if j < len(c) and c[j] != "" and not is_numeric(c[j])
+        ]
+        if 0 < len(labelled) < len(body):
+            raise sheet.error(
+                f"{labelled[0][1]!r} is not a run. Remove summary rows.", labelled[0][0]
+            )
+
+
 def _column(sheet: Sheet, name: str, cells: list[tuple[int, Cell]], number: Numerals) -> list[Cell]:
     if not any(is_numeric(cell) for _, cell in cells) and any(cell != "" for _, cell in cells):
         return [cell for _, cell in cells]
@@ -152,7 +165,7 @@ def _column(sheet: Sheet, name: str, cells: list[tuple[int, Cell]], number: Nume
         try:
             values.append(
                 np.nan
-                if isinstance(cell, str) and _NO_RESULT.fullmatch(cell)
+                if not is_numeric(cell) and _NO_RESULT.fullmatch(str(cell))
                 else float(number(cell))
             )
         except ValueError as error:

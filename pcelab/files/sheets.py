@@ -10,12 +10,14 @@ import zipfile
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 from pcelab.base.errors import InputError, warn
 from pcelab.files.disk import PathLike, as_path, read_bytes, too_large
 
 MAX_BYTES = 20_000_000
 MAX_CELLS = 2_000_000
+UNCALCULATED = "an uncalculated formula (open the workbook and save it)"
 _MAX_UNPACKED = 100_000_000
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
@@ -168,15 +170,24 @@ class Source:
                 if sum(member.file_size for member in archive.infolist()) > _MAX_UNPACKED:
                     raise too_large(f"{self.name}, unpacked,", _MAX_UNPACKED)
             with warnings.catch_warnings(action="ignore"):  # on styles that it does not know
-                book = openpyxl.load_workbook(io.BytesIO(self.data), read_only=True, data_only=True)
+                # Once for the saved values, and once to see which cells are formulas.
+                saved, typed = (
+                    openpyxl.load_workbook(
+                        io.BytesIO(self.data), read_only=True, data_only=values
+                    ).worksheets
+                    for values in (True, False)
+                )
                 sheets, cells = [], 0
-                for page in book.worksheets:
+                for page, twin in zip(saved, typed):
                     page.reset_dimensions()
+                    twin.reset_dimensions()
                     rows = []
-                    for number, row in enumerate(page.iter_rows(), 1):
+                    for number, (row, source) in enumerate(
+                        zip(page.iter_rows(), twin.iter_rows()), 1
+                    ):
                         if (cells := cells + len(row) + 1) > MAX_CELLS:
                             raise self._too_many_cells()
-                        rows.append((number, [_value(cell) for cell in row]))
+                        rows.append((number, list(map(_value, row, source))))
                     sheets.append(Sheet(f"{self.name}, sheet {page.title}", _filled(rows)))
         except InputError:
             raise
@@ -205,8 +216,10 @@ def _trimmed(text: str) -> Cell:
     return (wrapped[1] or wrapped[2] or "") if wrapped else text
 
 
-def _value(cell: object) -> Cell:
-    value = getattr(cell, "value", None)
+def _value(cell: Any, source: Any) -> Cell:
+    value = cell.value
+    if value is None and source.data_type == "f" and cell.data_type == "n":
+        return UNCALCULATED
     if isinstance(value, int | float) and not isinstance(value, bool):
         shown = re.sub(r'"[^"]*"|\\.', "", getattr(cell, "number_format", "") or "")
         return Percent(value) if "%" in shown else float(value)

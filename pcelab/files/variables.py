@@ -18,7 +18,10 @@ _HEADINGS = {  # where two columns could be the name, the earlier word wins
     "randomvariable randomvariables parameter",
     "distribution": "distribution dist distr distributiontype family law pdf type",
     "mean": "mean meanvalue average avg expectedvalue mu μ value",
-    "std": "std sd stdev stddev stdv standarddeviation stddeviation standarddev deviation sigma σ",
+    "std": (
+        "std sd stdev stddev stdv standarddeviation stddeviation stdeviation standarddev "
+        "deviation sigma σ"
+    ),
     "cov": "cov cv coefficientofvariation coeffofvariation coefofvariation variationcoefficient",
     "lower": "lower lowerbound lowerlimit min minimum lb low",
     "upper": "upper upperbound upperlimit max maximum ub high",
@@ -31,6 +34,7 @@ _MEANING = {
 }
 _BLANK = {"", "-", "–", "—", "n/a", "na", "#n/a", "nan", "none", "null"}
 _LARGEST_BARE_COV = 3
+_PERCENT = re.compile("%|percent", re.IGNORECASE)
 
 
 def read_inputs(
@@ -103,11 +107,22 @@ def _header_row(sheet: Sheet) -> int | None:
     return None
 
 
+def _remark(cell: Cell) -> str:
+    return "".join(re.findall(r"[(\[](.*?)[)\]]", str(cell))).strip("-– ")
+
+
 class _Table:
     def __init__(self, sheet: Sheet, start: int, decimal: str | None) -> None:
         self.sheet, (self.header_number, self.header) = sheet, sheet.rows[start]
         self.body = [row for row in sheet.rows[start + 1 :] if row[1] != self.header]
         self.columns = self._columns()
+        self.remarks = {field: _remark(self.header[j]) for field, j in self.columns.items()}
+        second = self.body[0][1] if self.body else []
+        if not self._cell(second, "name") and not any(map(is_numeric, second)):  # a line of units
+            self.body = self.body[1:]
+            for field in self.remarks:
+                self.remarks[field] += str(self._cell(second, field)).strip("()[]-– ")
+        self._check_remarks()
         numeric = [
             j for field, j in self.columns.items() if field not in ("name", "distribution", "unit")
         ]
@@ -128,8 +143,12 @@ class _Table:
                 raise self.sheet.error(
                     f"{first!r} and {self.header[j]!r} both give the {field}.", self.header_number
                 )
+        at = columns["name"]
+        names = {cells[at] for _, cells in self.body if len(cells) > at} - {""}
         for cell in self.header:
-            if re.match("corr|rho|ρ", heading(cell)):
+            if re.match("corr|rho|ρ", heading(cell)) or (
+                cell in names and heading(cell) not in _MEANING
+            ):
                 raise self.sheet.error(
                     "give correlations in a second file or sheet.", self.header_number, cell
                 )
@@ -137,14 +156,26 @@ class _Table:
             raise self.sheet.error("there is no column 'distribution'.", self.header_number)
         return columns
 
+    def _check_remarks(self) -> None:
+        """What stands in brackets, or under a heading, must not change what the numbers mean."""
+        fields = [f for f in ("mean", "std", "lower", "upper") if self.remarks.get(f)]
+        units = {self.remarks[f] for f in fields if not _PERCENT.search(self.remarks[f])}
+        for field in fields:
+            logarithmic = re.search(r"\b(log|ln)", self.remarks[field], re.IGNORECASE)
+            if logarithmic or len(units) > 1:
+                reason = (
+                    "give the moments of the variable itself, not of its logarithm."
+                    if logarithmic
+                    else f"the columns have different units ({', '.join(sorted(units))}). Use one."
+                )
+                raise self.sheet.error(reason, self.header_number, self.header[self.columns[field]])
+
     def variables(self) -> dict[str, Fields]:
         rows: dict[str, Fields] = {}
         for number, cells in self.body:
             filled = [cell for cell in cells if cell != ""]
             if len(filled) == 1 and not str(filled[0]).isidentifier() and not is_numeric(filled[0]):
                 continue  # a remark
-            if not rows and not self._cell(cells, "name") and not any(map(is_numeric, filled)):
-                continue  # a second line of headings
             for j in range(len(self.header), len(cells)):
                 raise self.sheet.error(
                     "there are more cells than headings. Is a decimal comma splitting a number?",
@@ -190,7 +221,7 @@ class _Table:
             value = self.number(cell)
         except ValueError as error:
             raise FieldError(field, str(error)) from None
-        in_percent = re.search("%|percent", str(self.header[self.columns[field]]).casefold())
+        in_percent = _PERCENT.search(f"{self.header[self.columns[field]]} {self.remarks[field]}")
         return Percent(value / 100) if in_percent and not isinstance(value, Percent) else value
 
     def _fields(self, row: Row) -> Fields:
@@ -216,12 +247,31 @@ class _Table:
         fixed = (
             word.casefold() in _BLANK and not std and not cov and lower is None and upper is None
         )
-        return Fields(
-            "constant" if fixed else kind_of(word),
-            mean,
-            std,
-            cov,
-            lower,
-            upper,
-            "1" if unit == 1.0 else str(unit),
-        )
+        kind = "constant" if fixed else kind_of(word)
+        if (
+            kind == "lognormal"
+            and mean is not None
+            and heading(self.header[self.columns["mean"]]) in ("mu", "μ")
+        ):
+            raise FieldError(
+                "mean",
+                (
+                    "For a lognormal, μ may belong to the variable or to its logarithm. "
+                    "Head the variable's own moments 'mean' and 'std'."
+                ),
+            )
+        unread = [
+            j
+            for j, c in enumerate(cells)
+            if is_numeric(c) and j > min(self.columns.values()) and j not in self.columns.values()
+        ]
+        if (
+            unread
+            and kind in ("exponential", "constant")
+            and not {"std", "cov"} & self.columns.keys()
+        ):
+            raise FieldError(
+                "std",
+                f"There is no column 'std' or 'cov'; {self.header[unread[0]]!r} is not understood.",
+            )
+        return Fields(kind, mean, std, cov, lower, upper, "1" if unit == 1.0 else str(unit))

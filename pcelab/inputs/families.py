@@ -213,7 +213,7 @@ class Uniform(Distribution):
     ) -> None:
         given = [value is not None for value in (lower, upper, mean, std)]
         if ambiguous or given not in ([True, True, False, False], [False, False, True, True]):
-            raise _KeywordsOnly(
+            raise AmbiguousCallError(
                 "Write Uniform(lower=..., upper=...) or Uniform(mean=..., std=...)."
             )
         if mean is not None:
@@ -238,7 +238,7 @@ class Uniform(Distribution):
         return np.full(np.shape(x), 1 / (self.upper - self.lower))
 
 
-class _KeywordsOnly(InputError, TypeError):
+class AmbiguousCallError(InputError, TypeError):
     """Bad input, and also what Python raises for a wrong call."""
 
 

@@ -223,10 +223,10 @@ class Inputs(Frozen, Card, Mapping[str, Distribution | float]):
         order = list(self._random)
         return subset._decorrelate(self._scores(u)[:, [order.index(k) for k in subset._random]])
 
-    def _with_family(self, family: str) -> dict[str, Distribution | float]:
-        """The variables with their means and deviations, but all of one family."""
+    def _with_family(self, family: str, names: Sequence[str]) -> dict[str, Distribution | float]:
+        """The variables with their means and deviations, but `names` all of one family."""
         build, swapped = choice(family, FAMILIES, "distribution"), dict(self._variables)
-        for name, variable in self._random.items():
+        for name, variable in self._subset(names)._random.items():
             try:
                 swapped[name] = build(variable.mean, variable.std)
             except InputError as error:

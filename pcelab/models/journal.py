@@ -26,7 +26,7 @@ class Journal:
         if not isinstance(path, str | os.PathLike):
             raise InputError(f"journal must be the path of a file, not {path!r}.")
         self.path = Path(path).absolute()
-        self._is_formula = isinstance(model, FormulaModel)
+        self._model, self._inputs = model, inputs
         self._header = {
             "format": FORMAT,
             "version": VERSION,
@@ -45,8 +45,9 @@ class Journal:
         """The outputs that are already known, by position in `rows`."""
         with self._lock:
             self._read()
-            if self._header["code"] not in self._codes:
+            if fingerprint(self._model) not in self._codes:
                 self._confirm(run)
+                self._accept_code()
             return {
                 i: self._runs[key]
                 for i, row in enumerate(rows)
@@ -59,6 +60,14 @@ class Journal:
             if tuple(row) not in self._runs and all(map(math.isfinite, outputs.values())):
                 self._write({"x": row, "y": outputs})
                 self._runs[tuple(row)] = outputs
+
+    def finish(self) -> None:
+        """End a batch. What the runs themselves changed, such as a log, is no edit to the model."""
+        with self._lock:
+            self._accept_code()
+
+    def __reduce__(self) -> tuple[type, tuple[Path, Model, Inputs]]:
+        return Journal, (self.path, self._model, self._inputs)
 
     def _refusal(self, reason: str) -> InputError:
         return InputError(f"The journal {self.path.name} {reason}. Give this problem another file.")
@@ -79,8 +88,11 @@ class Journal:
                 "repeated and agrees, so the stored runs are used. If the change alters any "
                 "result, start a new journal."
             )
-        self._write({"code": self._header["code"]})
-        self._codes.add(str(self._header["code"]))
+
+    def _accept_code(self) -> None:
+        if (code := fingerprint(self._model)) not in self._codes:
+            self._write({"code": code})
+            self._codes.add(code)
 
     def _write(self, record: dict[str, Any]) -> None:
         line = json.dumps(record).encode() + b"\n"
@@ -135,7 +147,7 @@ class Journal:
             raise self._refusal(f"is from another problem, with inputs {header.get('arguments')}")
         if header.get("inputs") != self._header["inputs"]:
             raise self._refusal("is from another problem: its inputs have other distributions")
-        if self._is_formula and header.get("code") != self._header["code"]:
+        if isinstance(self._model, FormulaModel) and header.get("code") != self._header["code"]:
             raise self._refusal(f"is from another problem, with model {header.get('model')!r}")
 
 

@@ -50,8 +50,10 @@ class Problem(Frozen, Card):
         self._model = as_model(model, self.inputs.names, vectorized)
         self._limit = LimitState(limit_state, self.inputs.names, vectorized)
         self._folded: LimitState | None = None  # a limit state that has become part of the model
-        if executor is not None and not callable(getattr(executor, "submit", None)):
-            raise InputError(f"executor must be a concurrent.futures.Executor, not {executor!r}.")
+        if executor is not None and (isinstance(executor, type) or not hasattr(executor, "submit")):
+            raise InputError(
+                f"executor must be an instance such as ThreadPoolExecutor(4), not {executor!r}."
+            )
         self._executor = executor
         self._journal = None if journal is None else Journal(journal, self._model, self.inputs)
         self._check_names(self._model.outputs)

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from pcelab.base.errors import ModelError
+from pcelab.base.errors import InputError, ModelError
 from pcelab.base.values import Array
 from pcelab.models.journal import Journal
 from pcelab.models.model import BadReturn, FormulaModel, Model, Runs, real_outputs
@@ -100,9 +100,13 @@ def _run_rows(
         record(i, outputs)
     pending = {i: row for i, row in enumerate(rows) if i not in stored}
     outcomes = _outcomes(model, pending, executor, journal)
-    with np.errstate(all="ignore"), closing(outcomes):  # type: ignore[type-var]
-        for i, outcome in _with_bar(outcomes, len(pending)) if progress else outcomes:
-            record(i, outcome)
+    try:
+        with np.errstate(all="ignore"), closing(outcomes):  # type: ignore[type-var]
+            for i, outcome in _with_bar(outcomes, len(pending)) if progress else outcomes:
+                record(i, outcome)
+    finally:
+        if journal:
+            journal.finish()
     return runs
 
 
@@ -124,11 +128,13 @@ def _outcomes(
         for future in as_completed(list(futures)):
             yield kept(futures[future], future.result())
             del futures[future]
+    except InputError:  # from the journal
+        raise
     except Exception as error:
-        reason = "a worker died" if isinstance(error, BrokenExecutor) else "it could not run"
+        unsent = isinstance(error, BrokenExecutor) or "pickl" in repr(error).lower()
+        advice = " A function from a notebook needs loky.get_reusable_executor() or Dask." * unsent
         raise ModelError(
-            f"The executor failed on {model.label}: {reason} ({type(error).__name__}: {error}). "
-            "A function from a notebook needs loky.get_reusable_executor() or Dask."
+            f"The executor failed on {model.label} ({type(error).__name__}: {error}).{advice}"
         ) from error
     finally:
         # After an interrupt: drop what has not begun, and keep what ends all the same.

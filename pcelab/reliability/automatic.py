@@ -41,7 +41,7 @@ def failure_probability(target: Target, *, seed: int | None = 0) -> Estimate:
     """
     g = StandardMargin(target)
     found, doubts = checked_probability(g, seed)
-    method, used_seed = ("Integration", None) if g.dimension <= 2 else ("Rare-event sampling", seed)
+    method, used_seed = ("Rare-event sampling", seed) if found.interval else ("Integration", None)
     return g.estimate(found.pf, method, interval=found.interval, warnings=doubts, seed=used_seed)
 
 
@@ -91,7 +91,10 @@ def checked_probability(
                 "that was counted as failure."
             )
     if found.interval and found.pf == 0:
-        doubts.append(f"No failure was found: pf is below {probability(found.interval[1], 2)}.")
+        bound = probability(found.interval[1], 2)
+        doubts.append(
+            f"No failure was found. Unless the search missed a region, pf is below {bound}."
+        )
     elif found.interval and found.interval[1] > 1.1 * found.pf:
         doubts.append("The sampling settled slowly, so pf and its interval are rough.")
     return found, doubts
@@ -106,11 +109,17 @@ def probability_of(
 ) -> Probability:
     """Integrate at `resolution`, or sample until the standard error is `precision` times pf."""
     rng = generator(seed)
-    return (
-        _integrated(g, dimension, resolution)
-        if dimension <= 2
-        else sampled(g, dimension, rng, precision)
-    )
+    if dimension <= 2:
+        found = _integrated(g, dimension, resolution)
+        # Finding nothing may mean an island between the rays. A search downhill would reach it.
+        if found.pf or resolution is rays.QUICK:
+            return found
+    if np.mean(g(rng.standard_normal((64, dimension))) <= 0) < 0.75:
+        return _sampled(g, dimension, rng, precision)
+    # Survival is the rare event.
+    safe = _sampled(lambda u: np.nextafter(-g(u), np.inf), dimension, rng, precision)
+    low, high = safe.interval or (0, 1)
+    return Probability(1 - safe.pf, (1 - high, 1 - low), safe.mixture)
 
 
 def _integrated(g: Margin, dimension: int, resolution: rays.Resolution) -> Probability:
@@ -125,7 +134,7 @@ def _integrated(g: Margin, dimension: int, resolution: rays.Resolution) -> Proba
     return Probability(pf, None if pf else (0.0, unseen))
 
 
-def sampled(g: Margin, dimension: int, rng: np.random.Generator, precision: float) -> Probability:
+def _sampled(g: Margin, dimension: int, rng: np.random.Generator, precision: float) -> Probability:
     """Importance sampling in independent quasi-random batches, whose scatter gives the interval."""
     mixture, bound = locate_failure(g, dimension, rng, 2000 if precision < 0.005 else 1000)
     if not len(mixture.shares):
@@ -133,14 +142,12 @@ def sampled(g: Margin, dimension: int, rng: np.random.Generator, precision: floa
     batches: list[float] = []
     while len(batches) < _MOST_BATCHES:
         u, weights = mixture.sample(_BATCH if precision < 0.005 else _BATCH // 4, rng)
-        fails = g(u) <= 0
-        likely = weights[fails].sum() > 0.5  # then the complement has the smaller error
-        batches.append(1 - weights[~fails].sum() if likely else weights[fails].sum())
-        pf = float(np.mean(batches))
+        batches.append(weights[g(u) <= 0].sum())
+        pf = min(float(np.mean(batches)), 1.0)
         error = float(np.std(batches) / np.sqrt(max(len(batches) - 1, 1)))
         if len(batches) % _LEAST_BATCHES == 0 and error <= precision * pf:
             break
     spread = float(special.stdtrit(len(batches) - 1, 0.975)) * error
-    if pf in (0, 1):
-        spread = min(bound, 1e-3) if pf == 0 else 1e-3
+    if not pf:  # the search saw failure, but in a region too small to hit again
+        spread = min(bound, 1e-3)
     return Probability(pf, (max(pf - spread, 0.0), min(pf + spread, 1.0)), mixture)

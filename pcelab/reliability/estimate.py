@@ -9,7 +9,7 @@ from scipy import special
 
 from pcelab.base.display import Card, Rows, probability
 from pcelab.base.errors import warn
-from pcelab.base.values import read_only
+from pcelab.base.values import Copied
 
 
 @dataclass(frozen=True, repr=False, eq=False, kw_only=True)
@@ -26,12 +26,12 @@ class Estimate(Card):
     runs: int
     interval: tuple[float, float] | None = None
     warnings: tuple[str, ...] = ()
-    design_point: "pd.Series[float] | None" = None
-    importance: "pd.Series[float] | None" = None
+    design_point: Copied = Copied()
+    importance: Copied = Copied()
     trusted: bool | None = None
     surface: Any = None
-    history: pd.DataFrame | None = None
-    data: pd.DataFrame | None = None
+    history: Copied = Copied()
+    data: Copied = Copied()
     seed: int | None = None
     _target: Any = None
     _steps: tuple[Any, ...] = ()  # the surrogate behind each row of the history
@@ -63,5 +63,5 @@ class Estimate(Card):
 
 
 def by_name(values: Any, names: Sequence[str], label: str) -> "pd.Series[float]":
-    """A Series that cannot be written to."""
-    return pd.Series(read_only(values), index=list(names), name=label, copy=False)
+    """One number for each input."""
+    return pd.Series(values, index=list(names), name=label, dtype=float)

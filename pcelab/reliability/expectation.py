@@ -7,8 +7,13 @@ from scipy import special
 
 from pcelab.base.values import Array
 from pcelab.inputs.distribution import normal_density
+from pcelab.reliability.mixture import Mixture
+
+Rows = Callable[[Array], Array]
+Blocks = Iterator[tuple[Array, Array]]
 
 _BLOCK = 2**13
+_HEAVY_KURTOSIS = 15
 
 
 def sobol_blocks(dimension: int, count: int) -> Iterator[Array]:
@@ -20,14 +25,44 @@ def sobol_blocks(dimension: int, count: int) -> Iterator[Array]:
         yield special.ndtri(sequence.random(_BLOCK) + 2.0**-31)
 
 
-def _rule(dimension: int) -> Iterator[tuple[Array, Array]]:
-    """Blocks of points and weights: a grid up to six variables, and a Sobol sample above."""
-    if dimension > 6:
-        yield from ((u, np.full(_BLOCK, 2.0**-20)) for u in sobol_blocks(dimension, 2**20))
-        return
-    count = {1: 2**15, 2: 800, 3: 100, 4: 30, 5: 16, 6: 11}[dimension]
+def weighted_blocks(function: Rows, dimension: int, count: int) -> Blocks:
+    """Quasi-random points and weights, for moments of a function that returns rows of values."""
+    return _heavy_tailed(function, dimension, count) or _even(dimension, count)
+
+
+def _even(dimension: int, count: int) -> Blocks:
+    return ((u, np.full(_BLOCK, 1 / count)) for u in sobol_blocks(dimension, count))
+
+
+def _heavy_tailed(function: Rows, dimension: int, count: int) -> Blocks | None:
+    """If rare values carry the moments, as for a power of a lognormal: half the points on those."""
+    rng, u = np.random.default_rng(0), next(sobol_blocks(dimension, _BLOCK))
+    pilot = function(u)
+    centre, scale = pilot.mean(axis=1, keepdims=True), pilot.std(axis=1, keepdims=True) + 1e-300
+
+    def stakes(u: Array) -> tuple[Array, Array]:
+        square = ((function(u) - centre) / scale) ** 2
+        return square, square**2
+
+    fourth = stakes(u)[1]
+    if fourth.mean(axis=1).max() < _HEAVY_KURTOSIS:
+        return None
+    starts = 1.5 * u[np.argsort(fourth.sum(axis=0))[-32:]]
+    mixture = Mixture(starts, np.ones(len(starts)), np.full(len(starts), 1 / len(starts)))
+    for _ in range(8):
+        u, weights = mixture.sample(_BLOCK, rng)
+        powers = np.vstack(stakes(u)) * weights
+        mixture = mixture.refitted(
+            u, (powers / (powers.sum(axis=1, keepdims=True) + 1e-300)).sum(axis=0)
+        )
+    samples = (mixture.sample(_BLOCK, rng, wide_share=0.5) for _ in range(count // _BLOCK))
+    return ((u, weights * _BLOCK / count) for u, weights in samples)
+
+
+def _grid(dimension: int) -> Blocks:
+    count = {1: 2**15, 2: 1000, 3: 110, 4: 30, 5: 16, 6: 11}[dimension]
     if dimension <= 3:  # equal steps cope with kinks, and converge fast without them
-        nodes = np.linspace(-12, 12, count)
+        nodes = np.linspace(-18, 18, count)
         weights = normal_density(nodes)
     else:
         nodes, weights = special.roots_hermitenorm(count)
@@ -38,11 +73,12 @@ def _rule(dimension: int) -> Iterator[tuple[Array, Array]]:
         yield nodes[place].T, weights[place].prod(axis=0)
 
 
-def moments(function: Callable[[Array], Array], dimension: int) -> Array:
+def moments(function: Rows, dimension: int) -> Array:
     """Rows of mean, deviation, skewness and kurtosis of a function that returns rows of values."""
     shift = function(np.zeros((1, dimension)))  # keeps the powers small
     sums = np.zeros((4, len(shift)))
-    for u, weights in _rule(dimension):
+    heavy = _heavy_tailed(function, dimension, 2**20) if dimension > 3 else None
+    for u, weights in heavy or (_grid(dimension) if dimension <= 6 else _even(dimension, 2**20)):
         y = function(u) - shift
         square = y * y
         sums += np.array([y, square, square * y, square * square]) @ weights

@@ -1,5 +1,6 @@
 """FORM: the most likely failure point, and the plane that touches the limit state there."""
 
+import math
 from dataclasses import dataclass
 from typing import Any
 
@@ -22,9 +23,14 @@ class DesignPoint:
     gradient: Array
 
     @property
+    def slope(self) -> float:
+        """The gradient's length."""
+        return math.hypot(*self.gradient)
+
+    @property
     def alpha(self) -> Array:
         """The unit vector towards failure."""
-        return np.asarray(-self.gradient / np.linalg.norm(self.gradient))
+        return np.asarray(-self.gradient / self.slope)
 
     @property
     def beta(self) -> float:
@@ -66,7 +72,7 @@ def find_design_point(
     curvature, previous = np.eye(g.dimension), None
     for iteration in range(max_iterations):
         gradient = (g(u + step * np.eye(g.dimension)) - value) / step
-        slope = float(np.linalg.norm(gradient))
+        slope = math.hypot(*gradient)
         if slope <= 1e-4 * abs(value) and iteration == 0:  # flat at the start, as is 3 - u1·u2
             u = u + np.linspace(1, 0.5, g.dimension) / np.sqrt(g.dimension)
             value = g(u[None])[0]
@@ -74,16 +80,17 @@ def find_design_point(
         if slope <= 1e-9 * abs(value) or slope == 0 or np.linalg.norm(u) > FARTHEST:
             raise _lost(u, value)
         # The point nearest the origin on the plane that the gradient defines.
-        nearest = (gradient @ u - value) / slope**2 * gradient
+        normal = gradient / slope
+        nearest = (normal @ u - value / slope) * normal
         distance = np.linalg.norm(nearest - u)
         if abs(value) > 1e-6 * slope or distance > 1e-4:
             if previous is not None and abs(value) < 0.3 * slope:
-                pull = -(gradient @ u) / slope**2 * (gradient - previous[1])
+                pull = -(normal @ u) * (gradient - previous[1]) / slope
                 curvature = _learnt(curvature, u - previous[0], u - previous[0] + pull)
-            bent_u, bent_gradient = np.linalg.solve(curvature, np.c_[u, gradient]).T
-            multiplier = (value - gradient @ bent_u) / (gradient @ bent_gradient)
-            goal = u - bent_u - multiplier * bent_gradient
-            penalty = 2 * max(abs(multiplier), float(np.linalg.norm(u)) / slope)
+            bent_u, bent_normal = np.linalg.solve(curvature, np.c_[u, normal]).T
+            multiplier = (value / slope - normal @ bent_u) / (normal @ bent_normal)
+            goal = u - bent_u - multiplier * bent_normal
+            penalty = 2 * max(abs(multiplier), float(np.linalg.norm(u))) / slope
             moved, value = _line_search(g, u, value, penalty, goal)
             if moved is not u:
                 u, previous = moved, (u, gradient)
@@ -137,7 +144,7 @@ def _way_off_saddle(g: StandardMargin, point: DesignPoint) -> tuple[Array, float
     neighbours = np.cos(0.1) * point.u + np.sin(0.1) * point.beta * point.tangents
     values = g(neighbours)
     best = np.argmin(values * point.beta)
-    past = -values[best] * np.sign(point.beta) / np.linalg.norm(point.gradient)
+    past = -values[best] * np.sign(point.beta) / point.slope
     return (neighbours[best], values[best]) if past > 1e-4 else None
 
 

@@ -93,9 +93,14 @@ class Mixture:
         allowed = 1.03 * weights @ (1 / (total + _DEFENSIVE))
         for k in np.argsort(self.shares)[:-1]:
             rest = np.maximum(total - ratios[k], 0)
-            if weights @ (1 / (rest / (self.shares[kept].sum() - self.shares[k]) + _DEFENSIVE)) < allowed:
+            if (
+                weights @ (1 / (rest / (self.shares[kept].sum() - self.shares[k]) + _DEFENSIVE))
+                < allowed
+            ):
                 kept[k], total = False, rest
-        return Mixture(self.centres[kept], self.scales[kept], self.shares[kept] / self.shares[kept].sum())
+        return Mixture(
+            self.centres[kept], self.scales[kept], self.shares[kept] / self.shares[kept].sum()
+        )
 
     def _merged(self) -> "Mixture":
         """Bumps that overlap, joined."""

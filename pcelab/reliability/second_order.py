@@ -49,4 +49,4 @@ def curvatures(g: StandardMargin, point: DesignPoint, step: float) -> Array:
     along = np.empty((len(tangents), len(tangents)))  # second derivatives along (t_i + t_j) / 2
     along[i, j] = along[j, i] = (values[1:].reshape(2, -1).sum(axis=0) - 2 * values[0]) / step**2
     hessian = 2 * along - (np.diag(along)[:, None] + np.diag(along)) / 2
-    return np.asarray(np.linalg.eigvalsh(hessian) / np.linalg.norm(point.gradient))
+    return np.asarray(np.linalg.eigvalsh(hessian / point.slope))

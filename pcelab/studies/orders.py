@@ -12,6 +12,7 @@ from scipy import special
 from pcelab.base.checks import generator, instance, positive, whole
 from pcelab.base.display import html_card, probability, rounded, text_card
 from pcelab.base.errors import warn
+from pcelab.base.values import Copied
 from pcelab.chaos.basis import Basis
 from pcelab.chaos.designs import design_for
 from pcelab.chaos.fitting import fit
@@ -29,8 +30,8 @@ class Convergence:
     """The recommended `order` (None if none has settled), the `table`, and `surfaces` by order."""
 
     order: int | None
-    table: pd.DataFrame
     surfaces: Mapping[int, Surface]
+    table: Copied = Copied()
 
     def _shown(self) -> tuple[str, pd.DataFrame]:
         shown = self.table[["order", "runs"]].assign(
@@ -97,7 +98,7 @@ def convergence(
             f"The surface still changes at order {order}. Raise max_order, or try basis='matched'."
         )
     by_order = MappingProxyType(dict(zip(orders, surfaces)))
-    return Convergence(None if order == orders[-1] else order, table, by_order)
+    return Convergence(None if order == orders[-1] else order, by_order, table)
 
 
 def _distance(lower: Surface, higher: Surface) -> float:

@@ -10,6 +10,7 @@ from typing import Any
 
 import ipywidgets as w
 
+from pcelab.base.checks import suggestion
 from pcelab.base.display import inert
 from pcelab.base.errors import AccuracyWarning, ConvergenceError, InputError, ModelError
 from pcelab.base.threads import one_thread
@@ -41,6 +42,8 @@ class Panel(w.VBox):  # type: ignore[misc]
     def __setattr__(self, name: str, value: Any) -> None:
         if name in self.__dict__.get("_controls", ()):
             assign(name, self._controls[name], value)
+        elif "_controls" in self.__dict__ and not (name.startswith("_") or hasattr(self, name)):
+            raise InputError(f"There is no control {name!r}. {suggestion(name, self._controls)}")
         else:
             super().__setattr__(name, value)
 

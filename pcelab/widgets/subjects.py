@@ -47,7 +47,11 @@ class Subject:
         inputs = self.problem.inputs
         if distribution == AS_GIVEN and correlation in (None, self.correlation):
             return self.problem.with_inputs(inputs)
-        variables = dict(inputs) if distribution == AS_GIVEN else inputs._with_family(distribution)
+        variables = (
+            dict(inputs)
+            if distribution == AS_GIVEN
+            else inputs._with_family(distribution, self.problem._used)
+        )
         pairs = inputs.correlation if correlation is None else correlation
         return self.problem.with_inputs(Inputs(variables, pairs, units=inputs.units))
 

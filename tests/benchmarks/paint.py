@@ -33,8 +33,10 @@ view._redraw = replay
 """
 # Resolves once all three panes have drawn and the browser has painted a frame.
 TIMED = """async (panel, [selector, text]) => {
-    const panes = [...panel.querySelectorAll('.pce-pane')], before = panes.map(p => p.dataset.draws);
-    const target = [...panel.querySelectorAll(selector)].find(e => text === null || e.innerText.trim() === text);
+    const panes = [...panel.querySelectorAll('.pce-pane')];
+    const before = panes.map(p => p.dataset.draws);
+    const target = [...panel.querySelectorAll(selector)]
+        .find(e => text === null || e.innerText.trim() === text);
     const start = performance.now(), frame = () => new Promise(requestAnimationFrame);
     if (text === null) target.dispatchEvent(new KeyboardEvent('keydown', {key: 'ArrowRight'}));
     else target.click();

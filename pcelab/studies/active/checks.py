@@ -10,6 +10,8 @@ from pcelab.inputs.joint import Inputs
 from pcelab.studies.active.belief import Belief, spread_out
 from pcelab.studies.active.ledger import Ledger
 
+NEAR = 0.6  # in standard space
+
 
 @dataclass(frozen=True)
 class Finding:
@@ -87,10 +89,30 @@ def probe(ledger: Ledger, belief: Belief, count: int) -> Array:
     return np.asarray(u[ledger.run(u, "probe") <= 0])
 
 
+def descend_into(ledger: Ledger, u: Array, allowance: int, rng: np.random.Generator) -> Array:
+    """Follow a dip downhill by small simplexes; return the failed run, if one is reached."""
+    n, size = len(u), NEAR
+    corners = np.linalg.svd(np.eye(n + 1) - 1 / (n + 1))[0][:, :n] * np.sqrt(1 + 1 / n)
+    value, depth = ledger.margin_at(u), abs(ledger.margins[0])
+    for _ in range(min(6, allowance // (n + 1))):
+        points = u + size * corners @ np.linalg.qr(rng.standard_normal((n, n)))[0]
+        values = ledger.run(points, "learn")
+        if values.min() <= 0:
+            return np.asarray(points[[values.argmin()]])
+        # On a plane the corners average to the centre. Then this was no dip, only a slope.
+        if abs(values.mean() - value) < 0.02 * depth * (size / NEAR) ** 2:
+            break
+        if values.min() < value:
+            u, value = points[values.argmin()], values.min()
+        else:
+            size /= 2
+    return np.empty((0, n))
+
+
 def trace(ledger: Ledger, u: Array, allowance: int) -> Array:
     """From a failure that nothing predicted, step towards the likeliest failure near it."""
     n, stop = len(u), len(ledger) + min(allowance, ledger.left)
-    value = ledger.margins[np.flatnonzero((ledger.u == u).all(axis=1))[0]]
+    value = ledger.margin_at(u)
     for _ in range(3):
         if len(ledger) + n + 1 > stop:
             break

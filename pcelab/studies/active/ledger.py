@@ -52,6 +52,10 @@ class Ledger:
             raise
         return self._keep(u, outputs, purpose)
 
+    def margin_at(self, u: Array) -> float:
+        """The margin of a run that has been made."""
+        return float(self.margins[(self.u == u).all(axis=1)][0])
+
     def _keep(self, u: Array, outputs: dict[str, Array], purpose: str) -> Array:
         margins = self.problem._limit(outputs, self.inputs._columns(u))
         self.outputs = {name: np.r_[self.outputs.get(name, []), y] for name, y in outputs.items()}

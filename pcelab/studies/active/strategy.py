@@ -9,6 +9,7 @@ from scipy import special
 from pcelab.base.threads import one_thread
 from pcelab.base.values import Array
 from pcelab.chaos.designs import sobol_sequence
+from pcelab.reliability.mixture import squared_distances
 from pcelab.studies.active import checks
 from pcelab.studies.active.belief import Belief, Surrogate
 from pcelab.studies.active.emulator import Emulator, choose_process
@@ -17,6 +18,7 @@ from pcelab.studies.active.ledger import Ledger
 
 MIN_RUNS = 5
 _CHECK, _PROBES, _SAMPLE = 10, 8, 120
+_FEW = 5  # variables, up to which runs can fill the space
 _MOST_LEARNT = 450  # a Gaussian process slows with the cube of its runs
 
 
@@ -55,7 +57,12 @@ class Strategy:
             last_chance = not reserve and ledger.left < checking + 4
             ready = belief.width(max(self.inflation, 0.7)) <= goal
             rough = any(process.rough for process in belief.surrogate.emulator.processes.values())
-            if rough and (ready or last_chance):
+            if ready and spare > checking + self.n and len(dips := self._dips(belief)):
+                found = checks.descend_into(ledger, dips[0], spare - checking, self.rng)
+                self.anchors = np.vstack(
+                    [self.anchors, found[belief.surrogate(found) > 0] if len(found) else found]
+                )
+            elif rough and (ready or last_chance):
                 if spare < _SAMPLE:
                     return self._sample(belief, ledger.left)
                 outcome = self._sample(belief, _SAMPLE)
@@ -64,7 +71,9 @@ class Strategy:
             elif belief.pf and ledger.left >= 8 and (ready or last_chance):
                 finding = self._check(belief)
                 if finding and (last_chance or finding.half_width <= 1.4 * goal):
-                    return self._polished(belief, finding)
+                    polished = self._polished(belief, finding)
+                    if polished or last_chance:
+                        return polished or Outcome(belief, None, "none")
                 if spare <= 0 < reserve:
                     return self._sample(self.believe(), ledger.left)
             elif spare <= 0 or (not belief.pf and self._nothing_to_find()):
@@ -78,17 +87,45 @@ class Strategy:
         spent = len(self.ledger) / min(self.ledger.budget, 500)
         return float(np.clip(0.035 * belief.beta, 0.06, 0.13) * (1 + 0.7 * spent))
 
-    def _polished(self, tested: Belief, finding: checks.Finding) -> Outcome:
-        """Refit with the check's own runs. The range stays as tested, and must hold the new pf."""
+    def _polished(self, tested: Belief, finding: checks.Finding) -> Outcome | None:
+        """Refit with the check's own runs. The range stays as tested; None if they upset it."""
         belief = self.believe()
         self.history.pop()
         self.surrogates.pop()
         ratio = belief.pf / tested.pf
+        # Each belief has a sampling error of its own.
+        if not 0.97 * finding.low < ratio < 1.03 * finding.high:
+            return None
+        if len(self._dips(belief)) or belief.width(0.7) > max(
+            2 * self._goal(belief), finding.half_width
+        ):
+            return None
         if not finding.low < ratio < finding.high:
             return Outcome(tested, finding, "check")
         return Outcome(
             belief, checks.Finding(1.0, finding.low / ratio, finding.high / ratio), "check"
         )
+
+    def _dips(self, belief: Belief) -> Array:
+        """Lone runs in likely places whose margin is far below the others' guess, worst first.
+
+        One may be the flank of a failure region. In many variables all runs are lone, and the
+        probes do this job.
+        """
+        ledger, processes = self.ledger, belief.surrogate.emulator.processes
+        rows = self.training_rows()[: min(len(p.runs) for p in processes.values())]
+        u, margins = ledger.u[rows], ledger.margins[rows]
+        if self.n > _FEW or not any(len(p.weights) for p in processes.values()):
+            return u[:0]
+        guesses = {name: p.left_out(ledger.outputs[name][rows]) for name, p in processes.items()}
+        guessed = ledger.problem._limit(guesses, ledger.inputs._columns(u), strict=False)
+        drop = (guessed - margins) / (np.maximum(margins, abs(ledger.margins[0]) / 2) + 1e-300)
+        likely = np.linalg.norm(u, axis=1) < belief.beta + 0.3
+        lone = (squared_distances(u, u) < (1.1 * checks.NEAR) ** 2).sum(axis=1) <= self.n + 1
+        found = np.flatnonzero(
+            (drop > 0.06) & (drop > 4 * np.median(np.abs(drop))) & likely & lone & (margins > 0)
+        )
+        return np.asarray(u[found[np.argsort(-drop[found])]])
 
     def _start(self) -> None:
         """The origin, and a Sobol sample that is widened most where there are few directions."""
@@ -125,7 +162,7 @@ class Strategy:
         """The runs to fit. In many variables a probe lies so far out that fitting it would spoil
         the surrogate where it matters, and finite-difference runs nearly coincide."""
         purposes = np.array(self.ledger.purposes)
-        left_out = np.isin(purposes, ["trace"] + ["probe"] * (self.n > 5))
+        left_out = np.isin(purposes, ["trace"] + ["probe"] * (self.n > _FEW))
         return np.flatnonzero(~left_out)[:_MOST_LEARNT]
 
     def emulate(self, names: list[str]) -> Emulator:

@@ -176,7 +176,7 @@ def _figures(result: Estimate, inputs: Inputs | None) -> Iterator[Figure]:
         )
         for name in [name for name in ranked if name in inputs._random][:3]:
             yield density_plot(
-                name,
+                f"{name} [{unit}]" if (unit := inputs.units.get(name)) else name,
                 inputs._random[name],
                 None if result.design_point is None else result.design_point[name],
             )

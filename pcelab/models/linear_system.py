@@ -139,7 +139,7 @@ class LinearSystem(Model):
                 ).format(*shapes)
             )
         self.arguments = tuple(dict.fromkeys(self.stiffness.names + self.load.names))
-        self.vectorized, self.label = True, f"linear system of {self.size} equation(s)"
+        self.vectorized, self.label = True, f"{self.size} × {self.size} linear system"
 
     def solve(self, values: Mapping[str, Array]) -> Array:
         """The unknowns, one row for each point; NaN where the system is singular."""

@@ -98,7 +98,7 @@ def density_plot(name: str, variable: Distribution, mark: float | None = None) -
     ]
     if mark is not None:
         traces.append(dots([mark], [0], "design point", INK, 11, "star"))
-    return figure(traces, "", axis(label(name)), axis("density", showticklabels=False))
+    return figure(traces, "Input", axis(label(name)), axis("density", showticklabels=False))
 
 
 def beta_curve(

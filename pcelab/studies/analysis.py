@@ -209,3 +209,4 @@ def _progress(budget: int) -> Iterator[Callable[[int], Any]]:
     layout = "Model runs: {n} of at most {total} {bar}"
     with tqdm(total=budget, leave=False, bar_format=layout) as bar:
         yield lambda runs: bar.update(runs - bar.n)
+        bar.total = bar.n  # or tqdm takes an unspent budget for a failure, and turns red

@@ -54,7 +54,8 @@ def convergence_plot(history: pd.DataFrame, colour: str) -> Drawing:
             line = at(np.array([0, last["runs"]]), math.log10(tick))
             pen.line(line, GREY, opacity=0.3)
             pen.text(line[0] + [-6, 4], probability(tick, 1 if ticks else 2), anchor="end")
-    for runs in np.unique(np.linspace(0, last["runs"], 5).round()):
+    spacing = next(m * 10**e for e in range(5) for m in (1, 2, 5) if 6 * m * 10**e > last["runs"])
+    for runs in np.arange(0, last["runs"] + 1, spacing):
         pen.text((at(runs, low)[0], bottom + 17), f"{runs:.0f}")
     pen.text(((left + right) / 2, bottom + 36), "pf and its uncertainty against model runs")
     runs = history["runs"].to_numpy()

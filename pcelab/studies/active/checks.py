@@ -89,16 +89,18 @@ def probe(ledger: Ledger, belief: Belief, count: int) -> Array:
     return np.asarray(u[ledger.run(u, "probe") <= 0])
 
 
-def descend_into(ledger: Ledger, u: Array, allowance: int, rng: np.random.Generator) -> Array:
-    """Follow a dip downhill by small simplexes; return the failed run, if one is reached."""
+def descend_into(ledger: Ledger, belief: Belief, u: Array, allowance: int) -> Array:
+    """Follow a dip downhill by small simplexes; return the unforeseen failure, if it meets one."""
     n, size = len(u), NEAR
     corners = np.linalg.svd(np.eye(n + 1) - 1 / (n + 1))[0][:, :n] * np.sqrt(1 + 1 / n)
     value, depth = ledger.margin_at(u), abs(ledger.margins[0])
     for _ in range(min(6, allowance // (n + 1))):
-        points = u + size * corners @ np.linalg.qr(rng.standard_normal((n, n)))[0]
-        values = ledger.run(points, "learn")
-        if values.min() <= 0:
-            return np.asarray(points[[values.argmin()]])
+        points = u + size * corners @ np.linalg.qr(belief.rng.standard_normal((n, n)))[0]
+        values, expected = ledger.run(points, "probe"), belief.surrogate(points)
+        if (unforeseen := (values <= 0) & (expected > 0.1 * depth)).any():
+            return np.asarray(points[unforeseen][:1])
+        if values.min() < value and (values.min() <= 0 or (expected - values).max() < 0.04 * depth):
+            break  # the surrogate knew this way down
         # On a plane the corners average to the centre. Then this was no dip, only a slope.
         if abs(values.mean() - value) < 0.02 * depth * (size / NEAR) ** 2:
             break

@@ -52,17 +52,13 @@ class Strategy:
         )
         while True:
             belief = self.believe()
-            spare = ledger.left - reserve
             goal = self._goal(belief)
-            last_chance = not reserve and ledger.left < checking + 4
             ready = belief.width(max(self.inflation, 0.7)) <= goal
             rough = any(process.rough for process in belief.surrogate.emulator.processes.values())
-            if ready and spare > checking + self.n and len(dips := self._dips(belief)):
-                found = checks.descend_into(ledger, dips[0], spare - checking, self.rng)
-                self.anchors = np.vstack(
-                    [self.anchors, found[belief.surrogate(found) > 0] if len(found) else found]
-                )
-            elif rough and (ready or last_chance):
+            if ready and self._fails_in_a_dip(belief, ledger.left - reserve - checking):
+                continue
+            spare, last_chance = ledger.left - reserve, not reserve and ledger.left < checking + 4
+            if rough and (ready or last_chance):
                 if spare < _SAMPLE:
                     return self._sample(belief, ledger.left)
                 outcome = self._sample(belief, _SAMPLE)
@@ -96,15 +92,24 @@ class Strategy:
         # Each belief has a sampling error of its own.
         if not 0.97 * finding.low < ratio < 1.03 * finding.high:
             return None
-        if len(self._dips(belief)) or belief.width(0.7) > max(
-            2 * self._goal(belief), finding.half_width
-        ):
+        if belief.width(0.7) > max(2 * self._goal(belief), finding.half_width):
+            return None
+        if self._fails_in_a_dip(belief, self.ledger.left):
             return None
         if not finding.low < ratio < finding.high:
             return Outcome(tested, finding, "check")
         return Outcome(
             belief, checks.Finding(1.0, finding.low / ratio, finding.high / ratio), "check"
         )
+
+    def _fails_in_a_dip(self, belief: Belief, allowance: int) -> bool:
+        """Descend into the dips, and keep the first unforeseen failure as an anchor."""
+        stop = len(self.ledger) + allowance
+        for u in self._dips(belief)[:3]:
+            if len(found := checks.descend_into(self.ledger, belief, u, stop - len(self.ledger))):
+                self.anchors = np.vstack([self.anchors, found])
+                return True
+        return False
 
     def _dips(self, belief: Belief) -> Array:
         """Lone runs in likely places whose margin is far below the others' guess, worst first.

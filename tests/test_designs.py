@@ -11,6 +11,7 @@ from pytest import approx
 from scipy import integrate, special, stats
 
 import pcelab as pce
+from pcelab.chaos.candidates import fewest_needed
 from pcelab.chaos.designs import DESIGNS
 from pcelab.chaos.indices import multi_indices
 from pcelab.chaos.polynomials import HERMITE, matched
@@ -212,3 +213,15 @@ def test_refusals_give_the_size_and_a_way_out(n, order, method, words):
 def test_runs_cannot_be_forced_on_a_grid():
     with pytest.raises(pce.InputError, match="own number of runs"):
         pce.design(normals(2), 3, runs=50)
+
+
+@pytest.mark.parametrize("method", ["point", "root", "without-origin"])
+@pytest.mark.parametrize(("n", "order"), [(3, 1), (3, 4), (4, 3), (4, 5), (6, 2), (6, 3)])
+@pytest.mark.parametrize("seed", [None, 1])
+def test_the_bound_that_refuses_early_never_refuses_too_much(method, n, order, seed):
+    roots = np.polynomial.hermite_e.hermegauss(order + 1)[0]
+    nodes = [np.union1d(roots, 0.0) if method == "root" else roots] * n
+    indices = np.array([d for d in np.ndindex(*[order + 1] * n) if sum(d) <= order])
+    bound = fewest_needed(nodes, indices, seed is None)
+    runs = len(pce.design(normals(n), order, method, seed=seed))
+    assert runs * (seed is None) / 4 <= bound + 1 <= runs

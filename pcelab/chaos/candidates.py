@@ -11,9 +11,8 @@ import numpy as np
 from pcelab.base.values import Array
 
 MAX_CANDIDATES = 200_000
-_SAME = (
-    1e-9  # squared distances that differ by less are one group; distinct ones differ by far more
-)
+# Squared distances that differ by less are one group; distinct ones differ by far more.
+_SAME = 1e-9
 
 Nodes = Sequence[Array]
 
@@ -22,11 +21,17 @@ class TooManyCandidates(Exception):
     """The next distance group is too large to list."""
 
 
-def check_reachable(nodes: Nodes, order: int) -> None:
-    """Full rank needs order + 1 values of each variable: can all nearer points be listed?"""
-    nearest = [np.sort(values**2) for values in nodes]
-    radius = sum(n[0] for n in nearest) + max(n[order] - n[0] for n in nearest)
-    _within(nodes, radius)
+def fewest_needed(nodes: Nodes, indices: Array, lexicographic: bool) -> int:
+    """A lower bound on the candidates that come before full rank, found without any rank.
+
+    Full rank needs every point of the `shortlist`, but for one that the origin may replace.
+    """
+    needed = -shortlist([-values[::-1] for values in nodes], indices, None)  # negative ties first
+    last = needed[np.lexsort((*needed.T[::-1], _group_numbers((needed**2).sum(axis=1))))[-2]]
+    points, squares, _ = _within(nodes, last @ last)
+    nearer = squares < last @ last - _SAME
+    position = (points == last).all(axis=1).argmax() if lexicographic else 0
+    return int(nearer.sum() + (~nearer[:position]).sum())
 
 
 def outward(nodes: Nodes, rng: np.random.Generator | None) -> Iterator[Array]:

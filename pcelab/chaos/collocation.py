@@ -117,8 +117,9 @@ def _select(terms: Terms, order: int, origin: str, rule: Rule, seed: int | None)
 
     rng = None if seed is None else generator(seed)
     try:
-        if rule is not twice_the_terms:
-            candidates.check_reachable(nodes, order)
+        if rule is not twice_the_terms and len(nodes) > 2:
+            in_order = rng is None and rule is not with_mirror_images
+            _check_scan(candidates.fewest_needed(nodes, terms.indices, in_order), len(terms))
         return select(candidates.outward(nodes, rng))
     except candidates.TooManyCandidates:
         if rule not in (only_independent, with_mirror_images):
@@ -131,6 +132,10 @@ def _in_blocks(groups: Iterable[Array], terms: int) -> Iterator[Array]:
     for group in groups:
         for start in range(0, len(group), _BLOCK):
             block = group[start : start + _BLOCK]
-            if (scanned := scanned + len(block) * terms) > max(_MAX_SCANNED_VALUES, 4 * terms**2):
-                raise candidates.TooManyCandidates
+            _check_scan(scanned := scanned + len(block), terms)
             yield block
+
+
+def _check_scan(count: int, terms: int) -> None:
+    if count * terms > max(_MAX_SCANNED_VALUES, 4 * terms**2):
+        raise candidates.TooManyCandidates

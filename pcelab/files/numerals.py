@@ -9,6 +9,7 @@ from pcelab.files.sheets import UNCALCULATED, Cell, Percent
 
 _NUMERAL = re.compile(r"([+-]?) ?(\d[\d.,' ’]*|[.,]\d+)(?:[eEdD]([+-]?\d+))? ?(%?)", re.ASCII)
 _EITHER_WAY = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
+_PLAIN = re.compile(r"-?\d+\.\d{4,}(e[+-]?\d\d?)?", re.ASCII)  # as programs write them
 _OTHER = {".": ",", ",": "."}
 
 
@@ -61,6 +62,8 @@ class Numerals:
         """The cell's number; a `ValueError` says why there is none."""
         if isinstance(cell, float):
             return cell
+        if self._stated != "," and len(cell) < 40 and _PLAIN.fullmatch(cell):
+            return float(cell)
         parts = _parts(cell)
         if cell == UNCALCULATED:
             raise ValueError(f"This is {cell}.")

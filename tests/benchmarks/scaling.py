@@ -85,7 +85,7 @@ def refusals(folder):
     attempts = [
         *(
             lambda m=m, n=n, p=p: pce.design(normals(n), p, m)
-            for n, p in ((30, 10), (21, 3), (13, 3), (40, 1), (8, 6))
+            for n, p in ((30, 10), (21, 3), (13, 3), (12, 5), (8, 6))
             for m in ("point", "root")
         ),
         lambda: pce.design(normals(21), 4, "smolyak"),

@@ -208,7 +208,12 @@ class Strategy:
 
     def _learn(self, belief: Belief, allowance: int) -> None:
         ledger = self.ledger
-        count = max(min(max(5, self.n // 2 + 3, len(ledger) // 6), allowance), 1)
+        batch = max(self.n // 2 + 3, len(ledger) // 6)
+        if belief.pf and belief.width(max(self.inflation, 0.7)) < 2 * self._goal(belief):
+            batch = max(
+                batch // 2, len(ledger) // 10
+            )  # nearly there: a whole batch would overshoot
+        count = max(min(max(5, batch), allowance), 1)
         if not belief.pf and count >= 4:  # nothing to go by: look around as well
             self._follow_up(belief, checks.probe(ledger, belief, count // 2))
             count = min(count - count // 2, ledger.left)

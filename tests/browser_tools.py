@@ -70,7 +70,7 @@ def server(command, home, *arguments, cwd=None, program=(sys.executable, "-m", "
             cwd=cwd or home,
         )
     try:
-        yield _printed_address(process, log)
+        yield _address_once_listening(process, log, port)
     finally:
         process.terminate()
         try:
@@ -79,13 +79,16 @@ def server(command, home, *arguments, cwd=None, program=(sys.executable, "-m", "
             process.kill()
 
 
-def _printed_address(process, log):
+def _address_once_listening(process, log, port):
+    """Jupyter prints its address a moment before it listens."""
     deadline = time.monotonic() + 90
     while process.poll() is None and time.monotonic() < deadline:
-        if found := re.search(r"http://(?:localhost|127\.0\.0\.1):\d+/\S*(?=\s)", log.read_text()):
-            return found[0]
+        found = re.search(r"http://(?:localhost|127\.0\.0\.1):\d+/\S*(?=\s)", log.read_text())
+        with socket.socket() as probe:
+            if found and probe.connect_ex(("127.0.0.1", port)) == 0:
+                return found[0]
         time.sleep(0.2)
-    raise RuntimeError(f"The server printed no address:\n{log.read_text()}")
+    raise RuntimeError(f"The server did not start:\n{log.read_text()}")
 
 
 class Tab:
